@@ -1,0 +1,1 @@
+"""Ranking and selection with subjective constraints."""

@@ -1,0 +1,24 @@
+"""Sizes past which rscore refuses at once, before it allocates anything."""
+
+from rscore.errors import InputError
+
+MEGABYTE = 2**20
+
+FILE_BYTES = 200 * MEGABYTE
+UNPACKED_BYTES = 1024 * MEGABYTE  # what a workbook, a Parquet file or a saved run may expand to
+DATA_CELLS = 50_000_000
+SYSTEMS = 100_000
+COMPARED_SYSTEMS = 5_000  # finding a best system keeps a record for every pair
+CONSTRAINTS = 50
+THRESHOLDS = 2_000  # per constraint
+LEVELS = 100_000
+CELLS = 20_000_000  # systems x thresholds, systems x levels, and first-stage replications
+PERIODS = 100_000  # of one inventory replication
+KEPT_BYTES = 256 * MEGABYTE  # replications of a built-in model kept for the next run
+
+
+def require(count: int, limit: int, what: str, advice: str = "", field: str | None = None) -> None:
+    """Refuse `count` of `what` if that is past `limit`."""
+    if count > limit:
+        shown = f"{count:,}" if count < 10**15 else f"about 1e{len(str(count)) - 1}"
+        raise InputError(f"That makes {shown} {what}, and the limit is {limit:,}. {advice}".strip(), field)
