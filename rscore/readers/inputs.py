@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,7 @@ LAYOUTS: Mapping[str, str] = MappingProxyType(
         "steps": "A row per time step; the last step of each run is its result",
         "matrix": "A file per measure, with a row per replication and a column per system",
         "measure-rows": "A file per system, with a row per measure and a column per replication",
+        "system-rows": "A file per measure, with a row per system and a column per replication",
         "netlogo": "NetLogo BehaviorSpace output, as a table or a spreadsheet",
     }
 )
@@ -48,7 +50,8 @@ class DataFile:
     def stem(self) -> str:
         """The name without folders or extension, which may name a system or a measure."""
         base = re.split(r"[/\\]", self.name)[-1]
-        return re.sub(r"(?<=.)\.[A-Za-z][A-Za-z0-9]*$", "", base).strip() or "data"
+        stem = re.sub(r"(?<=.)\.[A-Za-z][A-Za-z0-9]*$", "", base)
+        return unicodedata.normalize("NFC", stem).strip() or "data"
 
 
 @dataclass(frozen=True)
@@ -83,3 +86,20 @@ class AmbiguousData(InputError):
 
 def require_file_size(name: str, size: int) -> None:
     limits.require(size, limits.FILE_BYTES, f"bytes in {name}", "Leave out what the study does not use.")
+
+
+def require_cells(name: str, count: int) -> None:
+    limits.require(count, limits.DATA_CELLS, f"cells in {name}", "Leave out what the study does not use.")
+
+
+def template() -> str:
+    """A small plain file to fill in."""
+    return (
+        "system,replication,cost,wait\n"
+        "Current,1,101.5,4.2\n"
+        "Current,2,99.8,4.6\n"
+        "Current,3,100.4,3.9\n"
+        "Extra shift,1,112.3,2.9\n"
+        "Extra shift,2,110.9,3.1\n"
+        "Extra shift,3,111.6,2.7\n"
+    )

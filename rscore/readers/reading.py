@@ -1,0 +1,175 @@
+"""From files to a Dataset: open each, group those that are alike, and read each group by its layout."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from rscore.dataset import Dataset
+from rscore.errors import InputError, unknown
+from rscore.readers import detect, matrix, plain, typed, wide, words
+from rscore.readers.assemble import assemble, extend
+from rscore.readers.batch import Reading, side_by_side
+from rscore.readers.design import split_designs, with_design
+from rscore.readers.inputs import LAYOUTS, DataFile, ReadOptions, require_cells
+from rscore.readers.table import Table
+
+_GUESS = ReadOptions()
+
+
+def read_files(files: Sequence[DataFile], options: ReadOptions = _GUESS) -> Dataset:
+    """Read files that together hold one experiment.
+
+    Raises:
+        AmbiguousData: they can be read in more than one way, and an option must say which.
+        InputError: anything else is wrong with them.
+    """
+    options = _checked(options)
+    return _read(_open(files, options), options)
+
+
+def read_frame(frame: pd.DataFrame, options: ReadOptions = _GUESS) -> Dataset:
+    """Read a DataFrame as if it were a file called "data"."""
+    return _read([detect.find_body(typed.from_frame(DataFile("data", b""), frame))], _checked(options))
+
+
+def append_files(dataset: Dataset, files: Sequence[DataFile], options: ReadOptions = _GUESS) -> Dataset:
+    """Add replications of some or all systems, from files laid out as the first were, or from plain files."""
+    options = _checked(options)
+    tables, _ = split_designs(_open(files, options), dataset.measures)
+    for reading in _readings(tables, options, dataset):
+        dataset = extend(dataset, reading, new_systems=False)
+    return dataset
+
+
+def _checked(options: ReadOptions) -> ReadOptions:
+    if options.layout is None:
+        return options
+    if words.fold(options.layout) not in LAYOUTS:
+        raise unknown("layout", options.layout, LAYOUTS, "layout")
+    return replace(options, layout=words.fold(options.layout))
+
+
+def _open(files: Sequence[DataFile], options: ReadOptions) -> list[Table]:
+    if not files:
+        raise InputError("No data file was given.", "paths")
+    tables, cells = [], 0
+    seen: dict[bytes, DataFile] = {}
+    for file in files:
+        table = detect.find_body(detect.open_table(file, options))
+        cells += table.cells.size
+        require_cells("the files", cells)
+        if twin := seen.get(file.content):
+            if words.original(file.stem, [twin.stem]) or words.original(twin.stem, [file.stem]):
+                raise InputError(
+                    f"{twin.name} and {file.name} are the same data twice. Give it once.", "paths"
+                )
+            # Two designs can give the same results under common random numbers.
+            table = table.noting(f"it is identical to {twin.name}.")
+        seen[file.content] = file
+        tables.append(table)
+    return tables
+
+
+def _read(tables: list[Table], options: ReadOptions) -> Dataset:
+    tables, designs = split_designs(tables, ())
+    stems = [table.stem for table in tables]
+    # A plain file may follow files in another layout, as it may be appended to them.
+    later = [t for t in tables if not words.SYSTEM.among(tables[0].names) and _is_plain(t)]
+    tables = [table for table in tables if table not in later]
+    first, *others = _readings(tables, options, None, stems)
+    if others and _are_other_measures([first, *others]):
+        readings = [first, *others]
+        first = replace(
+            first,
+            batches=[side_by_side([reading.batches[0] for reading in readings])],
+            notes=[note for reading in readings for note in reading.notes],
+            roles={name: role for reading in readings for name, role in reading.roles.items()},
+        )
+        others = []
+    if options.measures and first.layout in detect.BY_POSITION:
+        first = replace(first, batches=[batch.with_measures(options.measures) for batch in first.batches])
+    dataset = assemble(first)
+    for reading in others:
+        if _system_columns(reading) not in (_system_columns(first), ["system"]):
+            raise InputError(
+                f"{reading.batches[0].source} does not name its systems as {first.batches[0].source} does. "
+                "Give files with the same columns."
+            )
+        dataset = extend(dataset, reading, new_systems=True)
+    for reading in _readings(later, options, dataset):
+        dataset = extend(dataset, reading, new_systems=False)
+    if dataset.counts.max() == 1 and not dataset.numbered and dataset.layout != "matrix":
+        raise InputError(
+            f"{tables[0].name} has one row or run for each system, so it holds averages or describes the "
+            "designs. Each replication's values are needed. A table of designs goes with the files of those."
+        )
+    for design in designs:
+        dataset = with_design(dataset, design)
+    return dataset
+
+
+def _system_columns(reading: Reading) -> list[str]:
+    return [words.fold(name) for name, role in reading.roles.items() if role == "system"]
+
+
+def _is_plain(table: Table) -> bool:
+    return bool(words.PLAIN_SYSTEM.among(table.names)) and not wide.has_replication_columns(table)
+
+
+def _are_other_measures(readings: Sequence[Reading]) -> bool:
+    """Whether each reading is one file with measures of its own, for the same systems."""
+    if any(len(reading.batches) > 1 or not _system_columns(reading) for reading in readings):
+        return False
+    measures = [words.fold(measure) for reading in readings for measure in reading.batches[0].measures]
+    return (
+        len(set(measures)) == len(measures) and len({frozenset(r.batches[0].systems) for r in readings}) == 1
+    )
+
+
+def _readings(
+    tables: Sequence[Table], options: ReadOptions, known: Dataset | None, stems: Sequence[str] = ()
+) -> list[Reading]:
+    """A reading for each group of files with the same layout and columns, in the order first met."""
+    groups: dict[tuple[str, bool, tuple[str, ...]], list[Table]] = {}
+    for table in _values_named_after_files(tables) if known is None else tables:
+        family = detect.family(table, stems, options, known)
+        was_long = False
+        columns: tuple[str, ...] = ()
+        if family == detect.COLUMNS:
+            table, was_long = plain.reshape(table, options, known)
+            columns = tuple(sorted(map(words.fold, table.names)))
+        groups.setdefault((family, was_long, columns), []).append(table)
+    readings = []
+    for (family, was_long, _), group in groups.items():
+        if family == "matrix":
+            readings.append(matrix.read_matrices(group, options, known))
+        elif family == "measure-rows":
+            readings.append(wide.read_measure_rows(group, known))
+        elif family == "system-rows":
+            readings.append(wide.read_system_rows(group, known))
+        else:
+            readings.append(plain.read_tables(group, was_long, options, known))
+    return readings
+
+
+def _values_named_after_files(tables: Sequence[Table]) -> Sequence[Table]:
+    """Files of `system,replication,value` for the very same replications are a file per measure."""
+    first = tables[0]
+    shaped = first.width == 3 and first.names[2:] and first.names[2] in words.VALUE
+    if (
+        not shaped
+        or not any(map(words.is_replication, first.names))
+        or len({t.stem for t in tables}) < max(len(tables), 2)
+    ):
+        return tables
+    same = all(
+        t.names == first.names and t.cells[:, :2].tolist() == first.cells[:, :2].tolist() for t in tables
+    )
+    if (
+        not same
+        or not words.SYSTEM.among(first.names)
+        or len({t.files[0].content for t in tables}) < len(tables)
+    ):
+        return tables
+    return [replace(t, names=(*t.names[:2], t.stem), outputs=(t.stem,)) for t in tables]
