@@ -1,1 +1,57 @@
-"""Ranking and selection with subjective constraints."""
+"""Pick the best simulated design when the limits are negotiable, with a stated chance of being right.
+
+    result = rscore.run(rscore.load_study("study.toml"))
+
+The names listed here are the public interface; the modules behind them may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rscore.errors import InputError
+    from rscore.passes import resume
+    from rscore.results import Result
+    from rscore.runner import SimulatorError, estimate, run
+    from rscore.sources import BernoulliSource, InventorySource, NormalSource, PythonSource, RecordedSource
+    from rscore.storage import load_run, save_run
+    from rscore.study import Constraint, Objective, Study
+    from rscore.study_file import load_study
+    from rscore.validation import validate
+
+__all__ = [
+    "BernoulliSource",
+    "Constraint",
+    "InputError",
+    "InventorySource",
+    "NormalSource",
+    "Objective",
+    "PythonSource",
+    "RecordedSource",
+    "Result",
+    "SimulatorError",
+    "Study",
+    "estimate",
+    "load_run",
+    "load_study",
+    "resume",
+    "run",
+    "save_run",
+    "validate",
+]
+
+_MODULES = ("errors", "sources", "study", "study_file", "runner", "passes", "validation", "storage")
+
+
+def __getattr__(name: str) -> Any:
+    # On first use, so that a worker process starts without pandas and SciPy.
+    if name in __all__:
+        for module in (import_module(f"rscore.{module}") for module in _MODULES):
+            if hasattr(module, name):
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+    raise AttributeError(f"module 'rscore' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -6,14 +6,16 @@ MEGABYTE = 2**20
 
 FILE_BYTES = 200 * MEGABYTE
 UNPACKED_BYTES = 1024 * MEGABYTE  # what a workbook, a Parquet file or a saved run may expand to
+STUDY_BYTES = 20 * MEGABYTE
 DATA_CELLS = 50_000_000
 SYSTEMS = 100_000
 COMPARED_SYSTEMS = 5_000  # finding a best system keeps a record for every pair
 CONSTRAINTS = 50
 THRESHOLDS = 2_000  # per constraint
 LEVELS = 100_000
+OWN_LEVELS = 5_000  # listed one by one; each is checked against all before it
 CELLS = 20_000_000  # systems x thresholds, systems x levels, and first-stage replications
-PERIODS = 100_000  # of one inventory replication
+PERIODS = 10_000  # of one inventory replication
 KEPT_BYTES = 256 * MEGABYTE  # replications of a built-in model kept for the next run
 
 

@@ -1,0 +1,102 @@
+"""The `rscore` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import PackageNotFoundError, version
+
+from rscore.bundle import EXAMPLES
+from rscore.errors import InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def _version() -> str:
+    try:
+        return version("rscore")
+    except PackageNotFoundError:
+        return "(not installed)"
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rscore", description="Pick the best simulated design when the limits are negotiable."
+    )
+    parser.add_argument("--version", action="version", version=f"rscore {_version()}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    app, run, resume, validate, inspect = (
+        commands.add_parser(name, help=summary, description=summary.capitalize() + ".", allow_abbrev=False)
+        for name, summary in {
+            "app": "start the dashboard",
+            "run": "answer a study's question",
+            "resume": "continue a saved run, with more thresholds or more data",
+            "validate": "repeat a study whose true means are known, and score it",
+            "inspect": "show how data files are read",
+        }.items()
+    )
+    study_help = f"a study file, or an example: {', '.join(EXAMPLES)}"
+
+    app.add_argument("study", nargs="?", metavar="STUDY", help=f"a saved run, {study_help}")
+    app.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next one free")
+    app.add_argument("--address", help="where to listen; default: 127.0.0.1, this computer only")
+
+    for command in (run, validate):
+        command.add_argument("study", metavar="STUDY", help=study_help)
+        command.add_argument(
+            "--procedure", metavar="P", help="instead of the study's, such as rf, zak+ or fap+"
+        )
+        command.add_argument("--seed", type=int, metavar="N", help="instead of the study's")
+    validate.add_argument("--runs", type=int, required=True, metavar="N", help="how many times to repeat it")
+
+    resume.add_argument("file", metavar="FILE", help="a run saved with --save")
+    resume.add_argument("--add", action="append", default=[], metavar="MEASURE=T1,T2", help="more thresholds")
+    resume.add_argument(
+        "--data", action="extend", nargs="+", default=[], metavar="FILE", help="more replications"
+    )
+    resume.add_argument(
+        "--max-replications", type=int, metavar="N", help="a new budget, for all passes together"
+    )
+    for command in (run, resume, app):
+        command.add_argument(
+            "--workers", type=int, default=1, metavar="N", help="processes for a Python simulator"
+        )
+    for command in (run, resume):
+        command.add_argument(
+            "--scheduler", metavar="ADDRESS", help="run a Python simulator on a Dask cluster"
+        )
+        command.add_argument("--save", metavar="FILE", help="save the run, to resume it or open it later")
+        command.add_argument(
+            "--report", metavar="FILE", help="write an HTML report, or a workbook if it ends .xlsx"
+        )
+
+    inspect.add_argument("files", nargs="+", metavar="FILE")
+    inspect.add_argument("--system", action="append", default=[], metavar="COLUMN", help="names the system")
+    inspect.add_argument("--replication", metavar="COLUMN", help="numbers the replications")
+    inspect.add_argument("--measure", action="append", default=[], metavar="COLUMN", help="is a measure")
+    inspect.add_argument("--layout", metavar="L", help="instead of the layout guessed")
+    inspect.add_argument("--sheet", help="of a workbook")
+
+    for command in (run, resume, validate, inspect):
+        command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every console has ≤
+    try:
+        from rscore.cli import commands  # after parsing, so that --help is instant
+
+        getattr(commands, options.command)(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"rscore: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

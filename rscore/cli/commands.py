@@ -1,0 +1,129 @@
+"""One function per command."""
+
+import itertools
+import json
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rscore import bundle, passes, runner, settings, storage, validation
+from rscore.archive import require_writable, write_atomically
+from rscore.cli import printing
+from rscore.cli.terminal import long_job
+from rscore.errors import InputError
+from rscore.grid import parse_grid
+from rscore.results import Result
+from rscore.sources import PythonSource, RecordedSource
+from rscore.study import Study
+from rscore.study_file import load_study
+
+
+def _study(options: Namespace) -> Study:
+    overrides = {
+        key: getattr(options, key) for key in ("procedure", "seed") if getattr(options, key) is not None
+    }
+    return load_study(bundle.find_study(options.study), **overrides)
+
+
+def _print(options: Namespace, data: Callable[[], dict[str, Any]], text: Callable[[], str]) -> None:
+    print(json.dumps(data(), allow_nan=False) if options.json else text())
+
+
+def run(options: Namespace) -> None:
+    _answer(options, partial(runner.run, _study(options)), bundle.find_study(options.study))
+
+
+def resume(options: Namespace) -> None:
+    saved, add = storage.load_run(options.file), dict[str, tuple[float, ...]]()
+    for addition in options.add:
+        measure, _, grid = addition.rpartition("=")
+        with settings.blame(f"--add {addition}"):
+            if not measure:
+                raise InputError("write MEASURE=T1,T2, such as cost=112,118.")
+            add[measure.strip()] = add.get(measure.strip(), ()) + parse_grid(grid)
+    job = partial(passes.resume, saved, add=add, data=options.data, max_replications=options.max_replications)
+    _answer(options, job, Path(options.file))
+
+
+def _answer(options: Namespace, job: Callable[..., Result], origin: Path) -> None:
+    for target in map(Path, filter(None, [options.save, options.report])):
+        require_writable(target)
+    for target in filter(None, [options.report, options.command == "run" and options.save]):
+        if Path(target).resolve() == origin.resolve():
+            raise InputError(f"Writing to {target} would overwrite the input. Choose another name.")
+    try:
+        with long_job() as (cancel, show):
+            result = job(
+                workers=options.workers,
+                scheduler=options.scheduler,
+                cancel=cancel,
+                progress=lambda p: show(
+                    f"{p.replications:,} replications; {p.running:,} systems still running"
+                ),
+            )
+    except runner.SimulatorError as error:
+        _save(options, error.result, origin)
+        raise
+    _save(options, result, origin)
+    if options.report:
+        from rscore import reports  # loads Plotly
+
+        target = Path(options.report)
+        write_atomically(
+            target, reports.workbook(result) if target.suffix.lower() == ".xlsx" else reports.html(result)
+        )
+    _print(options, result.to_dict, partial(printing.result_text, result))
+
+
+def _save(options: Namespace, result: Result, origin: Path) -> None:
+    """Save if asked to, and also unasked if a simulator's finished work would otherwise be lost."""
+    target = options.save
+    stopped = result.status == "cancelled" and isinstance(result.study.source, PythonSource)
+    if not target and stopped and result.store.holds_anything:
+        names = (f"{origin.stem}-unfinished{f'-{n}' * (n > 1)}{storage.SUFFIX}" for n in itertools.count(1))
+        target = next(name for name in names if not Path(name).exists())
+    if target:
+        storage.save_run(result, target)
+        if stopped:
+            print(
+                f"The finished replications are kept. Continue with: rscore resume {target}", file=sys.stderr
+            )
+
+
+def validate(options: Namespace) -> None:
+    study = _study(options)
+    with long_job() as (cancel, show):
+        found = validation.validate(
+            study,
+            options.runs,
+            cancel=cancel,
+            progress=lambda done: show(f"Run {done:,} of {options.runs:,}"),
+        )
+    _print(options, found.to_dict, partial(printing.validation_text, found))
+
+
+def inspect(options: Namespace) -> None:
+    keys = {key: getattr(options, key) for key in ("system", "replication", "layout", "sheet")}
+    dataset = RecordedSource.from_files(options.files, measures=options.measure, **keys).dataset
+    _print(options, dataset.describe, partial(printing.dataset_text, dataset))
+
+
+def app(options: Namespace) -> None:
+    from streamlit.web import cli as streamlit
+
+    from rscore.ui import STUDY_VARIABLE, WORKERS_VARIABLE
+
+    if options.study:
+        path = bundle.find_study(options.study)
+        storage.load_either(path)  # a mistake belongs on standard error, before a server starts
+        os.environ[STUDY_VARIABLE] = str(path.resolve())
+    os.environ[WORKERS_VARIABLE] = str(settings.WORKERS.check(options.workers))
+    flags = [] if options.port is None else [f"--server.port={settings.PORT.check(options.port)}"]
+    if options.address:
+        flags.append(f"--server.address={options.address}")
+    # The rest comes from .streamlit/config.toml beside the script: loopback only, and no usage statistics.
+    streamlit.main(["run", str(bundle.ROOT / "app.py"), *flags], prog_name="streamlit")

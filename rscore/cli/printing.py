@@ -1,0 +1,85 @@
+"""Results as text for people."""
+
+import textwrap
+
+import pandas as pd
+
+from rscore import answers, tables
+from rscore.dataset import Dataset
+from rscore.grid import exact
+from rscore.phrases import counted
+from rscore.readers import LAYOUTS
+from rscore.results import Result
+from rscore.validation import Validation
+
+_ROWS, _COLUMNS = 30, 9
+
+
+def _paragraphs(*texts: str) -> str:
+    return "\n".join(
+        textwrap.fill(text, 110, subsequent_indent="  ", break_on_hyphens=False) for text in texts
+    )
+
+
+def _table(table: pd.DataFrame, rows: int = _ROWS) -> str:
+    shown = (
+        table.head(rows)
+        .astype(object)
+        .map(lambda v: "-" if pd.isna(v) else f"{v:.6g}" if isinstance(v, float) else v)
+    )
+    more = f"\n... and {len(table) - rows:,} more rows; --json has them all." if len(table) > rows else ""
+    return shown.to_string(index=False) + more
+
+
+def _main_table(result: Result) -> str:
+    study = result.study
+    if study.method.answer == "portfolio":
+        return _table(result.portfolio_table())
+    if study.method.answer == "best":
+        return _table(tables.ranking(study, result.findings).iloc[:, : 4 + len(study.measures)], 10)
+    matrix = result.feasibility_table()
+    if len(matrix) <= _ROWS and matrix.shape[1] <= _COLUMNS:
+        return _table(matrix)
+    return _table(tables.threshold_counts(study, result.findings))
+
+
+def result_text(result: Result) -> str:
+    answer = answers.answer(result)
+    parts = [_paragraphs(answer.headline, *answer.details, answers.promise(result)), _main_table(result)]
+    if len(result.passes) > 1:
+        parts.append(_table(tables.passes(result.study, result.passes)))
+    if len(needed := result.needed_table()):
+        parts.append(f"To simulate next:\n{_table(needed)}")
+    if result.warnings:
+        parts.append(_paragraphs(*(f"Warning, {warning}" for warning in result.warnings)))
+    return "\n\n".join(parts)
+
+
+def validation_text(validation: Validation) -> str:
+    figures, study = validation.to_dict(), validation.study
+    if not figures["runs"]:
+        return "No run finished."
+    low, high = validation.interval
+    verdict = "consistent with" if validation.keeps_promise else "SIGNIFICANTLY BELOW"
+    error = "" if figures["standard_error"] is None else f" (standard error {figures['standard_error']:,.1f})"
+    unfinished = (
+        f"{validation.unfinished:,} spent their budget, and count as wrong." if validation.unfinished else ""
+    )
+    return _paragraphs(
+        f"{study.method.label} was right in {figures['correct']:.1%} of {counted(figures['runs'], 'run')} "
+        f"(95% interval {low:.1%} to {high:.1%}): {verdict} the {exact(study.confidence, True)} promised.",
+        f"A run took {figures['mean_replications']:,.1f} replications on average{error}. {unfinished}",
+    )
+
+
+def dataset_text(dataset: Dataset) -> str:
+    lines = [f"Layout '{dataset.layout}': {LAYOUTS[dataset.layout]}"]
+    lines.append(
+        f"{counted(len(dataset.systems), 'system')} and {counted(len(dataset.measures), 'measure')}."
+    )
+    for role in dict.fromkeys(dataset.roles.values()):
+        lines.append(
+            f"{role.capitalize()}: {', '.join(c for c, taken in dataset.roles.items() if taken == role)}"
+        )
+    notes = _paragraphs(*(f"Note: {note}" for note in dataset.notes))
+    return "\n\n".join(filter(None, [_paragraphs(*lines), _table(tables.recorded(dataset)), notes]))

@@ -1,0 +1,59 @@
+"""The catalogue of procedures: what each answers, and what may be said of it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Answer = Literal["feasibility", "best", "portfolio"]
+
+
+@dataclass(frozen=True)
+class Method:
+    """A procedure's entry in the catalogue.
+
+    Attributes:
+        proven: whether its guarantee has a proof.
+        adaptive: whether it can use the adaptive boundary.
+        one_level: whether it needs exactly one level.
+    """
+
+    name: str
+    answer: Answer
+    summary: str
+    proven: bool = True
+    adaptive: bool = False
+    one_level: bool = False
+
+    @property
+    def label(self) -> str:
+        return self.name.upper() + ("" if self.proven else " (not proven)")
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("rf", "feasibility", "every threshold from the same replications", adaptive=True),
+        Method("berf", "feasibility", "RF where every constraint is a probability", adaptive=True),
+        Method("recycle-b", "feasibility", "baseline: RF, paying for every threshold"),
+        Method("restart-sum", "feasibility", "baseline: a new run per constraint and threshold"),
+        Method("restart-prod", "feasibility", "baseline: a new run per combination of thresholds"),
+        Method("restart-max", "feasibility", "baseline: run m tests each constraint's m-th threshold"),
+        Method("zak+", "best", "checks limits and compares at the same time", adaptive=True),
+        Method("zak", "best", "limits first, then compares, reusing replications", proven=False),
+        Method("zak-r", "best", "limits first, then compares on fresh replications"),
+        Method("kn", "best", "compares only, with no constraints", adaptive=True),
+        Method("ak+", "best", "ZAK+ with one level", one_level=True),
+        Method("ak", "best", "one level, then compares, reusing replications", proven=False, one_level=True),
+        Method("ak-c", "best", "AK, budgeting for all systems to survive", proven=False, one_level=True),
+        Method("ak-restart", "best", "one level, then compares on fresh replications", one_level=True),
+        Method("ak-restart-2", "best", "AK-RESTART, budgeting for the survivors only", one_level=True),
+        Method("restart-hak", "best", "baseline: AK level by level", proven=False),
+        Method("restart-hak+", "best", "baseline: AK+ level by level"),
+        Method("fap+", "portfolio", "checks limits and compares at the same time", adaptive=True),
+        Method("fap", "portfolio", "limits first, then compares, reusing replications", proven=False),
+        Method("fap-r", "portfolio", "limits first, then compares on fresh replications"),
+        Method("restart-hak-portfolio", "portfolio", "baseline: AK at every level", proven=False),
+        Method("restart-hak+-portfolio", "portfolio", "baseline: AK+ at every level"),
+    )
+}
+
+MAIN: dict[Answer, str] = {"feasibility": "rf", "best": "zak+", "portfolio": "fap+"}

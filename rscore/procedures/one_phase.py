@@ -1,0 +1,74 @@
+"""The procedures that need one race: RF, KN, ZAK+ and FAP+, each with its error budget."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rscore import budgets
+from rscore.arrays import Bools, Ints
+from rscore.budgets import Errors, Shape, share
+from rscore.findings import Checks
+from rscore.procedures.contests import Ledger
+from rscore.procedures.fap import eliminate
+from rscore.procedures.feasibility import FeasibilityTest, decide_all
+from rscore.procedures.zak import zak_plus
+from rscore.sampling.sampler import Sampler
+from rscore.study import Study
+
+Outcome = tuple[list[Checks], Ledger | None]
+Selector = Callable[[Sampler, Ints, float], tuple[list[FeasibilityTest], Ledger]]
+
+
+def shape_of(study: Study, levels: int) -> Shape:
+    # The adaptive boundary's argument covers only budgets that add errors up.
+    additive = bool(study.common_random_numbers) or study.boundary == "adaptive"
+    return Shape(len(study.systems), len(study.constraints), levels, additive)
+
+
+def start_tests(sampler: Sampler, errors: Sequence[float]) -> list[FeasibilityTest]:
+    return [FeasibilityTest(sampler, c, error) for c, error in zip(sampler.study.tested, errors, strict=True)]
+
+
+def feasibility_errors(study: Study) -> list[float]:
+    """RF's β per constraint. Only two thresholds can go wrong first; RECYCLE-B pays for all the same."""
+    per_system = share(1 - study.confidence, len(study.systems), bool(study.common_random_numbers))
+    most = math.inf if study.procedure == "recycle-b" else 2
+    return budgets.per_constraint(
+        per_system, [int(min(len(c.thresholds), most)) for c in study.constraints], study.split
+    )
+
+
+def selection_errors(study: Study) -> Errors:
+    """The errors of KN, ZAK+ or FAP+, whichever answers the study's question."""
+    alpha, shape = 1 - study.confidence, shape_of(study, study.level_count)
+    if not study.tested:
+        return Errors(0, share(alpha, shape.k - 1, shape.additive))
+    if study.method.answer == "best":
+        return budgets.zak_plus(alpha, shape)
+    return budgets.fap_plus(alpha, shape, study.boundary == "adaptive")
+
+
+def rf(sampler: Sampler, asked: list[Bools] | None = None) -> Outcome:
+    tests = start_tests(sampler, feasibility_errors(sampler.study))
+    decide_all(sampler, tests, asked)
+    return [test.checks() for test in tests], None
+
+
+def fap_plus(sampler: Sampler) -> Outcome:
+    study, errors = sampler.study, selection_errors(sampler.study)
+    tests = start_tests(sampler, [errors.feasibility] * len(study.constraints))
+    ledger = Ledger(len(study.systems), np.arange(study.level_count + 1))
+    eliminate(sampler, ledger, errors.comparison, tests)
+    return [test.checks() for test in tests], ledger
+
+
+def kn(sampler: Sampler, alpha: float | None = None) -> tuple[list[Checks], Ledger]:
+    study = sampler.study
+    shape, ledger = shape_of(study, 1), Ledger(len(study.systems), [study.level_count])
+    eliminate(sampler, ledger, share(alpha or 1 - study.confidence, shape.k - 1, shape.additive), [])
+    return [], ledger
+
+
+def simultaneous(sampler: Sampler, levels: Ints, alpha: float) -> tuple[list[FeasibilityTest], Ledger]:
+    return zak_plus(sampler, levels, budgets.zak_plus(alpha, shape_of(sampler.study, len(levels))))

@@ -1,0 +1,103 @@
+"""Running a study."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rscore import diagnostics, forecast
+from rscore.arrays import Bools, Ints
+from rscore.errors import InputError, listing
+from rscore.findings import Caveat, Findings, Pass
+from rscore.procedures.family import perform
+from rscore.results import Result
+from rscore.sampling.sampler import Progress, Sampler
+from rscore.sampling.store import Store
+from rscore.sampling.supply import Halt, open_supply
+from rscore.sampling.workers import Workers
+from rscore.study import Study
+
+FAULT = "simulator-failed"
+
+
+class SimulatorError(InputError):
+    """The simulator failed. `result` holds all that finished, and can be saved or resumed."""
+
+    def __init__(self, message: str, result: Result) -> None:
+        super().__init__(message, "function")
+        self.result = result
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How a run is carried out. None of this changes its answer."""
+
+    workers: int = 1
+    scheduler: str | None = None
+    progress: Callable[[Progress], None] | None = None
+    cancel: threading.Event | None = None
+
+    def sample(
+        self, study: Study, store: Store, asked: list[Bools] | None = None, already: Ints | None = None
+    ) -> tuple[Findings, list[Caveat], Sampler]:
+        with Workers(self.workers, self.scheduler) as workers:
+            supply = open_supply(study, store, workers, self.cancel)
+            sampler = Sampler(supply, already=already, cancel=self.cancel, progress=self.progress)
+            findings = perform(sampler, asked)
+        caveats = [Caveat(FAULT, sampler.fault)] if sampler.fault else []
+        caveats += diagnostics.check_answer(study, findings) + diagnostics.check_data(supply)
+        return findings, caveats + diagnostics.check_assumptions(study, sampler.early_values()), sampler
+
+    def run(self, study: Study, earlier: Store | None = None) -> Result:
+        store = Store.for_study(study, earlier)
+        findings, caveats, _ = self.sample(study, store)
+        added = {constraint.measure: constraint.thresholds for constraint in study.tested}
+        cells = sum(checks.decision.size for checks in findings.checks)
+        first = Pass(added, None, cells, 0, int(findings.replications.sum()))
+        return unless_failed(Result(study, findings, tuple(caveats), (first,), store))
+
+    def estimate(self, study: Study, earlier: Store | None = None) -> forecast.Estimate:
+        if study.procedure not in forecast.PROCEDURES:
+            raise InputError(f"Only {listing(forecast.PROCEDURES, 9)} have a cost estimate.", "procedure")
+        with Workers(self.workers, self.scheduler) as workers:
+            try:
+                return forecast.estimate_cost(
+                    open_supply(study, Store.for_study(study, earlier), workers, self.cancel)
+                )
+            except Halt as halt:
+                raise InputError(halt.fault or "The estimate was cancelled.") from None
+
+
+def unless_failed(result: Result) -> Result:
+    for warning in result.warnings:
+        if warning.name == FAULT:
+            raise SimulatorError(warning.message, result)
+    return result
+
+
+def run(
+    study: Study,
+    *,
+    reuse: Result | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """Answer a study.
+
+    Args:
+        reuse: an earlier result, whose replications are not simulated again if the source and seed are the same.
+        workers: how many local processes run a Python simulator.
+        scheduler: the address of a Dask scheduler to run it instead.
+        progress: called between blocks of replications.
+        cancel: once set, the run stops and returns what is decided.
+
+    Raises:
+        SimulatorError: if a Python simulator fails.
+    """
+    return Execution(workers, scheduler, progress, cancel).run(study, reuse.store if reuse else None)
+
+
+def estimate(study: Study, *, workers: int = 1, scheduler: str | None = None) -> forecast.Estimate:
+    """How many replications a study will take, and which tolerance drives that, from its first stage."""
+    return Execution(workers, scheduler).estimate(study)

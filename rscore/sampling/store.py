@@ -1,0 +1,77 @@
+"""Replications already simulated, kept for the next run."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rscore import limits
+from rscore.arrays import Floats, Ints
+from rscore.sources import Model, Source
+from rscore.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Slab:
+    """`values` is measures by `systems` (ascending) by replications from `start`; NaN where unfinished."""
+
+    sequence: int
+    systems: Ints
+    start: int
+    values: Floats
+
+
+@dataclass(eq=False)
+class Store:
+    """The replications of one source under one seed.
+
+    A built-in model's are kept up to `limits.KEPT_BYTES`, and simulated again past that.
+    A Python simulator's are all kept.
+    """
+
+    source: Source
+    seed: int
+    common: bool
+    measures: tuple[str, ...]
+    slabs: list[Slab] = field(default_factory=list)
+    size: int = 0
+
+    @classmethod
+    def for_study(cls, study: Study, earlier: "Store | None" = None) -> "Store":
+        """`earlier`, if it holds this study's replications; otherwise an empty store."""
+        wanted = cls(
+            study.source,
+            study.seed,
+            bool(study.common_random_numbers),
+            study.source.measure_names or study.measures,
+        )
+        same = earlier and (earlier.source, earlier.seed, earlier.common) == (
+            study.source,
+            study.seed,
+            wanted.common,
+        )
+        return earlier if earlier and same and set(wanted.measures) <= set(earlier.measures) else wanted
+
+    @property
+    def holds_anything(self) -> bool:
+        return not all(np.isnan(slab.values).all() for slab in self.slabs)
+
+    def recall(self, sequence: int, systems: Ints, start: int, stop: int) -> Floats | None:
+        """The replications asked for, with NaN for those not kept; None if none are."""
+        found = None
+        for slab in self.slabs:
+            first, last = max(start, slab.start), min(stop, slab.start + slab.values.shape[2])
+            if first >= last or slab.sequence != sequence:
+                continue
+            _, here, there = np.intersect1d(systems, slab.systems, assume_unique=True, return_indices=True)
+            if found is None:
+                found = np.full((len(self.measures), len(systems), stop - start), np.nan)
+            place = np.s_[:, here, first - start : last - start]
+            found[place] = np.fmax(
+                found[place], slab.values[:, there, first - slab.start : last - slab.start]
+            )
+        return found
+
+    def keep(self, slab: Slab) -> None:
+        if not isinstance(self.source, Model) or self.size + slab.values.nbytes <= limits.KEPT_BYTES:
+            self.slabs.append(slab)
+            self.size += slab.values.nbytes

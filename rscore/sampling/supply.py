@@ -1,0 +1,195 @@
+"""One way to ask any source for a block of replications."""
+
+import threading
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from rscore import streams
+from rscore.arrays import Floats, Ints
+from rscore.errors import InputError
+from rscore.findings import Status
+from rscore.sampling.store import Slab, Store
+from rscore.sampling.workers import Workers
+from rscore.sources import Model, PythonSource, RecordedSource
+from rscore.study import Study
+
+_MOST_AT_ONCE = 2**18  # replications in a block
+
+
+class Halt(Exception):
+    """Sampling cannot go on. `fault` is set if the simulator is to blame."""
+
+    def __init__(self, status: Status, fault: str | None = None) -> None:
+        super().__init__(fault or status)
+        self.status: Status = status
+        self.fault = fault
+
+
+class Supply(ABC):
+    """A study's replications. `simulated` counts those that had to be made anew."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.sequence = 0
+        self.simulated = 0
+
+    @abstractmethod
+    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
+        """The study's measures by `systems` by the replications from `start` up to `stop`, counted from 0."""
+
+    def available(self, systems: Ints) -> Ints | None:
+        """How many replications each system has, or None if there is no end to them."""
+        return None
+
+    def stride(self, systems: int, done: int) -> int:
+        """How many replications of each to draw next: enough to be quick, few enough to waste little."""
+        return min(max(done // 8, 2048 // systems), _MOST_AT_ONCE // systems)
+
+    def restart(self, furthest: int) -> None:
+        """Move to fresh replications. No system has used more than `furthest` of the present ones."""
+        self.sequence += 1
+
+    def values(self, systems: Ints, start: int, stop: int) -> Floats:
+        """Like `fetch`, but in stages: batch means, if the study batches."""
+        size = self.study.batch_size
+        values = self.fetch(systems, start * size, stop * size)
+        return (
+            values
+            if size == 1
+            else values.reshape(*values.shape[:2], -1, size).cumsum(axis=3)[..., -1] / size
+        )
+
+
+class RecordedSupply(Supply):
+    def __init__(self, study: Study, source: RecordedSource) -> None:
+        super().__init__(study)
+        self.source = source
+        self.usable = source.usable(study.measures, bool(study.common_random_numbers))
+        self._offset = 0
+
+    def available(self, systems: Ints) -> Ints:
+        return self.usable.counts[systems] - self._offset
+
+    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
+        return self.usable.values[
+            :, self.usable.starts[systems, None] + self._offset + np.arange(start, stop)
+        ]
+
+    def restart(self, furthest: int) -> None:
+        super().restart(furthest)
+        self._offset += furthest  # the only fresh replications are those that nobody has used
+
+
+class SimulatedSupply(Supply):
+    """Takes what the store has, and simulates the rest."""
+
+    def __init__(self, study: Study, store: Store) -> None:
+        super().__init__(study)
+        self.store = store
+        known = study.source.measure_names is not None
+        self._columns = [study.source.column(m) if known else store.measures.index(m) for m in study.measures]
+        self._keys: dict[int, streams.Keys] = {}
+
+    def keys(self, systems: Ints, replications: Ints) -> streams.Keys:
+        if self.sequence not in self._keys:
+            names = self.study.source.stream_keys
+            names = np.zeros_like(names) if self.study.common_random_numbers else names
+            self._keys = {self.sequence: streams.branch(names, self.study.seed, self.sequence)}
+        return streams.output(self._keys[self.sequence][systems], replications)
+
+    @abstractmethod
+    def fill(self, values: Floats, cells: Ints, systems: Ints, replications: Ints) -> None:
+        """Simulate into the columns `cells` of `values`."""
+
+    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
+        values = self.store.recall(self.sequence, systems, start, stop)
+        if values is None:
+            values = np.full((len(self.store.measures), len(systems), stop - start), np.nan)
+        lacking = np.isnan(values[0])
+        rows, stages = np.nonzero(lacking)
+        if rows.size:
+            try:
+                flat = values.reshape(len(values), -1)
+                self.fill(flat, rows * (stop - start) + stages, systems[rows], start + stages)
+            finally:  # what finished before a fault or a cancel is kept too
+                self.simulated += rows.size - int(np.isnan(values[0]).sum())
+                news = lacking.any(axis=1)
+                self.store.keep(Slab(self.sequence, systems[news], start, values[:, news]))
+        return values[self._columns]
+
+
+class ModelSupply(SimulatedSupply):
+    def __init__(self, study: Study, store: Store, model: Model) -> None:
+        super().__init__(study, store)
+        self._model = model
+
+    def fill(self, values: Floats, cells: Ints, systems: Ints, replications: Ints) -> None:
+        everything = len(cells) == values.shape[1]
+        values[:, slice(None) if everything else cells] = self._model.simulate(
+            systems, self.keys(systems, replications)
+        )
+
+
+class PythonSupply(SimulatedSupply):
+    def __init__(
+        self, study: Study, store: Store, source: PythonSource, workers: Workers, cancel: threading.Event
+    ) -> None:
+        super().__init__(study, store)
+        self._source, self._workers, self._cancel = source, workers, cancel
+        self._parameters = list(source.systems.values())
+        self._binary = [c.measure for c in study.constraints if c.odds_ratio]
+
+    def stride(self, systems: int, done: int) -> int:
+        # Each replication is dear: look at most 4% ahead, unless workers would stand idle.
+        to_share = 0 if self._workers.count == 1 else -(-4 * self._workers.count // systems)
+        return min(max(done // 25, to_share), _MOST_AT_ONCE // systems)
+
+    def fill(self, values: Floats, cells: Ints, systems: Ints, replications: Ints) -> None:
+        seeds = self.keys(systems, replications).tolist()
+        jobs = [
+            (seed, self._parameters[system]) for seed, system in zip(seeds, systems.tolist(), strict=True)
+        ]
+        faults = {}
+        try:
+            for first, batch in self._workers.run(
+                self._source.simulate, self.store.measures, jobs, self._cancel
+            ):
+                after = first + len(batch.values)
+                if batch.values:
+                    values[:, cells[first:after]] = np.transpose(batch.values)
+                if batch.fault:
+                    faults[after] = batch.fault
+        except KeyboardInterrupt:
+            raise Halt("cancelled") from None
+        if faults:
+            job = min(faults)
+            where = f"System '{self.study.systems[systems[job]]}', replication {replications[job] + 1}"
+            raise Halt("cancelled", f"{where}: the simulator {faults[job]}")
+        if np.isnan(values[0]).any():
+            raise Halt("cancelled")
+
+    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
+        values = super().fetch(systems, start, stop)
+        for measure in self._binary:
+            column = values[self.study.measures.index(measure)]
+            for row, stage in np.argwhere((column != 0) & (column != 1))[:1]:
+                raise Halt(
+                    "cancelled",
+                    f"System '{self.study.systems[systems[row]]}', replication {start + stage + 1}: the simulator "
+                    f"returned {column[row, stage]} for '{measure}', and an odds_ratio needs 0 or 1.",
+                )
+        return values
+
+
+def open_supply(
+    study: Study, store: Store, workers: Workers | None = None, cancel: threading.Event | None = None
+) -> Supply:
+    source = study.source
+    if isinstance(source, RecordedSource):
+        return RecordedSupply(study, source)
+    if isinstance(source, PythonSource):
+        return PythonSupply(study, store, source, workers or Workers(), cancel or threading.Event())
+    if isinstance(source, Model):
+        return ModelSupply(study, store, source)
+    raise InputError(f"rscore cannot sample a {type(source).__name__}.", "source")

@@ -1,0 +1,65 @@
+"""What every source of replications offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+from rscore import streams
+from rscore.arrays import Floats, Ints
+from rscore.errors import unknown
+
+
+class Source(ABC):
+    """A set of systems, and a way to get their replications."""
+
+    kind: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def system_names(self) -> tuple[str, ...]: ...
+
+    @property
+    @abstractmethod
+    def measure_names(self) -> tuple[str, ...] | None:
+        """The measures, or None if they are not known until a replication has run."""
+
+    @property
+    def factors(self) -> Mapping[str, tuple[str | float, ...]]:
+        """The settings that tell the systems apart: for each, one value per system."""
+        return {}
+
+    @abstractmethod
+    def to_table(self) -> dict[str, Any]:
+        """The keys of the study file's [source] table, besides `kind`."""
+
+    def column(self, measure: str) -> int:
+        """A measure's position. Letter case and stray spaces do not matter, unless they tell two apart."""
+        known = self.measure_names or ()
+        if measure in known:
+            return known.index(measure)
+        alike = [n for n, name in enumerate(known) if name.casefold().split() == measure.casefold().split()]
+        if len(alike) != 1:
+            raise unknown("measure", measure, known, "measure")
+        return alike[0]
+
+    def is_binary(self, measure: str) -> bool | None:
+        """Whether a measure is only ever 0 or 1, or None if that is not known in advance."""
+        return False
+
+    @cached_property
+    def stream_keys(self) -> streams.Keys:
+        # Keyed by name, so that adding or removing systems leaves the others' replications alone.
+        return streams.name_keys(self.system_names)
+
+
+class Model(Source):
+    """A built-in model: it simulates many replications at once, and knows its true means."""
+
+    @abstractmethod
+    def simulate(self, systems: Ints, keys: streams.Keys) -> Floats:
+        """Measures by replications. Replication n is of `systems[n]`, driven by the stream `keys[n]`."""
+
+    @abstractmethod
+    def true_means(self) -> Floats:
+        """Systems by measures."""

@@ -1,0 +1,147 @@
+"""The (s, S) inventory model: when stock is below s, order up to S."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from rscore import limits, settings, streams
+from rscore.arrays import Floats, Ints
+from rscore.errors import InputError
+from rscore.grid import parse_grid
+from rscore.sources.base import Model
+
+MEAN_DEMAND = 25
+ORDER_COST = 32
+ITEM_COST = 3
+HOLDING_COST = 1
+BACKLOG_COST = 5
+LARGEST_STOCK = 1_000  # the exact means need a matrix with a row for every stock level
+
+# Poisson demand. Beyond 90 the tail is smaller than the step between uniform numbers.
+_DEMANDS = np.arange(91)
+_CUMULATIVE = special.pdtr(_DEMANDS, MEAN_DEMAND)
+_CHANCES = np.diff(_CUMULATIVE, prepend=0)
+_DRAWS_AT_ONCE = 2**17  # small enough to stay in the processor's cache
+
+
+def _stock_levels(key: str, grid: object) -> tuple[int, ...]:
+    with settings.blame(key, key):
+        levels = parse_grid(grid)
+        if not all(level.is_integer() and 0 <= level <= LARGEST_STOCK for level in levels):
+            raise InputError(f"stock levels must be whole numbers from 0 to {LARGEST_STOCK:,}.")
+    return tuple(map(int, levels))
+
+
+@dataclass(frozen=True)
+class InventorySource(Model):
+    """Every policy (s, S) with s ≤ S. The measures are `cost`, `shortage` and `fill_rate`, per period."""
+
+    kind: ClassVar[str] = "inventory"
+
+    reorder_points: Sequence[int] | str
+    order_up_to: Sequence[int] | str
+    periods: int = 100
+    warmup: int = 0
+
+    def __post_init__(self) -> None:
+        settings.freeze(
+            self,
+            reorder_points=_stock_levels("reorder_points", self.reorder_points),
+            order_up_to=_stock_levels("order_up_to", self.order_up_to),
+            periods=settings.PERIODS.check(self.periods),
+            warmup=settings.WARMUP.check(self.warmup),
+        )
+        count = int(np.searchsorted(self.reorder_points, self.order_up_to, side="right").sum())
+        if not count:
+            raise InputError("No policy: every order_up_to is below every reorder point.", "order_up_to")
+        limits.require(count, limits.SYSTEMS, "systems", field="order_up_to")
+
+    @cached_property
+    def _policies(self) -> Ints:
+        low, high = np.array(self.reorder_points), np.array(self.order_up_to)
+        rows, columns = np.nonzero(low[:, None] <= high)
+        return np.stack([low[rows], high[columns]])
+
+    @cached_property
+    def system_names(self) -> tuple[str, ...]:
+        return tuple(f"({low}, {high})" for low, high in self._policies.T.tolist())
+
+    @property
+    def measure_names(self) -> tuple[str, ...]:
+        return ("cost", "shortage", "fill_rate")
+
+    @property
+    def factors(self) -> Mapping[str, tuple[str | float, ...]]:
+        low, high = self._policies.tolist()
+        return {"reorder point": tuple(low), "order up to": tuple(high)}
+
+    def is_binary(self, measure: str) -> bool:
+        return self.periods == 1 and self.measure_names[self.column(measure)] == "shortage"
+
+    def to_table(self) -> dict[str, Any]:
+        return {
+            "reorder_points": list(self.reorder_points),
+            "order_up_to": list(self.order_up_to),
+            "periods": self.periods,
+            "warmup": self.warmup,
+        }
+
+    def simulate(self, systems: Ints, keys: streams.Keys) -> Floats:
+        step = max(_DRAWS_AT_ONCE // (self.warmup + self.periods), 256)
+        parts = [slice(start, start + step) for start in range(0, len(keys), step)]
+        return np.concatenate([self._simulate(systems[part], keys[part]) for part in parts], axis=1)
+
+    def _simulate(self, systems: Ints, keys: streams.Keys) -> Floats:
+        low, high = self._policies[:, systems]
+        periods = np.arange(self.warmup + self.periods)[:, None]
+        demand = np.searchsorted(_CUMULATIVE, streams.uniform(keys, periods))
+        stock = np.empty((len(periods) + 1, len(keys)), dtype=int)  # before each period's order
+        stock[0] = high
+        for period, demanded in enumerate(demand):
+            np.subtract(np.where(stock[period] < low, high, stock[period]), demanded, out=stock[period + 1])
+
+        demand, before, after = demand[self.warmup :], stock[self.warmup : -1], stock[self.warmup + 1 :]
+        items = after[-1] - before[0] + demand.sum(axis=0)
+        short = np.flatnonzero(after < 0)
+        backlog, owner = -after.ravel()[short], short % len(keys)
+        shortages, backlogged, unmet = (
+            np.bincount(owner, weights, len(keys))
+            for weights in (None, backlog, backlog / demand.ravel()[short])
+        )
+        cost = ORDER_COST * (before < low).sum(axis=0) + ITEM_COST * items
+        cost = cost + HOLDING_COST * (after.sum(axis=0) + backlogged) + BACKLOG_COST * backlogged
+        return np.stack([cost, shortages, self.periods - unmet]) / self.periods
+
+    def true_means(self) -> Floats:
+        return self._true_means
+
+    @cached_property
+    def _true_means(self) -> Floats:
+        return np.array([self._markov_means(low, high) for low, high in self._policies.T.tolist()])
+
+    def _markov_means(self, low: int, high: int) -> list[float]:
+        """Exact means, from the chain on the stock just after ordering."""
+        after = np.arange(low, high + 1)[:, None] - _DEMANDS
+        backlog, orders = np.maximum(-after, 0), after < low
+        transition = np.zeros((len(after), len(after)))
+        np.add.at(transition, (np.arange(len(after))[:, None], np.where(orders, high, after) - low), _CHANCES)
+        next_order_cost = (orders * (ORDER_COST + ITEM_COST * (high - after))) @ _CHANCES
+
+        chance, visits, order_cost = np.eye(len(after))[-1], np.zeros(len(after)), 0.0
+        pending = 0.0  # an order caused by one period is paid in the next
+        for period in range(self.warmup + self.periods):
+            if period >= self.warmup:
+                visits += chance
+                order_cost += pending
+            pending, chance = chance @ next_order_cost, chance @ transition
+        per_period = (
+            HOLDING_COST * np.maximum(after, 0) + BACKLOG_COST * backlog,
+            after < 0,
+            1 - backlog / np.maximum(_DEMANDS, 1),
+        )
+        stock_cost, shortage, fill_rate = (visits @ values @ _CHANCES for values in per_period)
+        return [total / self.periods for total in (order_cost + stock_cost, shortage, fill_rate)]

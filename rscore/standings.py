@@ -1,0 +1,109 @@
+"""Reading the findings: which levels are met, who leads an unfinished contest, and why a system lost."""
+
+import numpy as np
+
+from rscore import limits, phrases
+from rscore.arrays import Floats, Ints
+from rscore.findings import FEASIBLE, INFEASIBLE, NOBODY, OPEN, UNDECIDED, Findings, Selection
+from rscore.study import Study
+
+
+def has_levels(study: Study) -> bool:
+    """Whether the levels are few enough to list. A feasibility study may have far more."""
+    count = study.level_count
+    return bool(study.tested) and count <= limits.LEVELS and count * len(study.systems) <= limits.CELLS
+
+
+def level_states(study: Study, findings: Findings) -> Ints:
+    """Per level: FEASIBLE if some system meets it, INFEASIBLE if none does, else UNDECIDED."""
+    return findings.at_levels(study.levels).max(axis=0)
+
+
+def first_met(study: Study, findings: Findings) -> int | None:
+    """The position of the most preferred level that some system is known to meet."""
+    met = np.flatnonzero(level_states(study, findings) == FEASIBLE) if has_levels(study) else []
+    return int(met[0]) if len(met) else None
+
+
+def objective_means(study: Study, findings: Findings) -> Floats:
+    assert study.objective is not None
+    return findings.means[:, study.measures.index(study.objective.measure)]
+
+
+def leaders(study: Study, findings: Findings) -> tuple[Ints, Ints]:
+    """Per contest, its winner or else the contender that looks best so far (or NOBODY), and at which level.
+
+    A leader rests on sample means alone, and carries no guarantee.
+    """
+    selection, objective = findings.selection, study.objective
+    assert selection is not None and objective is not None
+    systems, levels = selection.winner.copy(), selection.level.copy()
+    if (systems != OPEN).all():
+        return systems, levels
+    merit = np.nan_to_num(objective.sign * objective_means(study, findings), nan=-np.inf)
+    looks_feasible = np.repeat(np.isfinite(merit)[:, None], study.level_count + 1, axis=1)
+    for n, (constraint, checks) in enumerate(zip(study.tested, findings.checks, strict=True)):
+        mean = findings.means[:, [study.measures.index(constraint.measure)]]
+        meets = constraint.sign * (mean - np.array(constraint.thresholds)) <= 0
+        meets = np.where(checks.decision == UNDECIDED, meets, checks.decision == FEASIBLE)
+        looks_feasible[:, :-1] &= meets[:, study.levels[:, n]]
+    for contest in np.flatnonzero(systems == OPEN):
+        still_in = selection.dropped[:, contest] == 0
+        if study.method.answer == "best" and study.tested:
+            hopeful = np.flatnonzero(looks_feasible[still_in, : levels[contest] + 1].any(axis=0))
+            levels[contest] = hopeful[0] if hopeful.size else levels[contest]
+        candidates = still_in & looks_feasible[:, levels[contest]]
+        systems[contest] = np.where(candidates, merit, -np.inf).argmax() if candidates.any() else NOBODY
+    return systems, levels
+
+
+def _level_when(study: Study, selection: Selection, contest: int, stage: int) -> int:
+    """The level at which a system was beaten. ZAK+ may have moved on to an earlier one since."""
+    if study.procedure != "zak+":
+        return int(selection.level[contest])
+    earlier = selection.tightenings[selection.tightenings[:, 0] <= stage]
+    return int(earlier[-1, 1]) if len(earlier) else study.level_count - 1
+
+
+def outcomes(study: Study, findings: Findings, contest: int = 0) -> list[tuple[str, str]]:
+    """Per system, a one-word outcome in a contest and the reason for it."""
+    selection = findings.selection
+    assert selection is not None
+    level = int(selection.level[contest])
+    ties = set(map(tuple, selection.ties.tolist()))
+    rows = []
+    for system, (stage, by) in enumerate(
+        zip(selection.dropped[:, contest], selection.beaten_by[:, contest], strict=True)
+    ):
+        if system == selection.winner[contest]:
+            rows.append(
+                (
+                    "best",
+                    f"Meets {phrases.level(study, level)}" if level < study.level_count else "Best of all",
+                )
+            )
+        elif not stage:
+            rows.append(("undecided", "Still in the running"))
+        elif by == NOBODY:
+            rows.append(("infeasible", _failures(study, findings, system, level)))
+        else:
+            rival, at = phrases.system(study.systems[by]), _level_when(study, selection, contest, stage)
+            if at > level:  # it left before the search reached this level, which it had already failed
+                why = f"{_failures(study, findings, system, level)}; beaten by {rival} at level {at + 1}"
+                rows.append(("infeasible", why))
+            elif (by, system) in ties:
+                rows.append(("tied", f"Equal to {rival}, which is listed first"))
+            else:
+                rows.append(("beaten", f"Beaten by {rival}"))
+    return rows
+
+
+def _failures(study: Study, findings: Findings, system: int, level: int) -> str:
+    failed = [
+        f"{constraint.measure} {phrases.limit(constraint, constraint.thresholds[position])}"
+        for constraint, checks, position in zip(
+            study.constraints, findings.checks, study.levels[level], strict=True
+        )
+        if checks.decision[system, position] == INFEASIBLE
+    ]
+    return f"Fails {' and '.join(failed) or 'its limits'} (level {level + 1})"
