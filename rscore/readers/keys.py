@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from rscore.arrays import Bools, Ints
 from rscore.errors import InputError
 from rscore.readers import words
 from rscore.readers.inputs import ReadOptions
 from rscore.readers.numbers import Kind
-from rscore.readers.table import Table, combine, distinct, firsts, label, levels, occurrence, whole
+from rscore.readers.table import Table, combine, counts_up, distinct, firsts, label, levels, occurrence, whole
 
 
 def system_columns(table: Table, options: ReadOptions) -> list[int]:
@@ -37,7 +38,7 @@ def counter_columns(table: Table, options: ReadOptions) -> list[int]:
     taken = _named(table, options)
     named = [column for kind in words.REPLICATIONS for column in kind.among(table.names)]
     # "Replications" is a counter if it counts, and otherwise the size of a summary.
-    named += [c for c in words.COUNT.among(table.names) if len(table.names[c]) > 1 and _starts_low(table, c)]
+    named += [c for c in words.COUNT.among(table.names) if len(table.names[c]) > 1 and _counts(table, c)]
     return [column for column in named if column not in taken and table.names[column] not in table.outputs]
 
 
@@ -46,8 +47,9 @@ def _named(table: Table, options: ReadOptions) -> set[int | None]:
     return {words.find(name, table.names) for name in names}
 
 
-def _starts_low(table: Table, column: int) -> bool:
-    return table.values[0, column] in (0, 1) and levels(table.codes([column])) > 1
+def _counts(table: Table, column: int) -> bool:
+    values = pd.unique(table.values[:, column])
+    return len(values) > 1 and counts_up(values)
 
 
 def telling_apart(table: Table, columns: Sequence[int]) -> list[int]:

@@ -22,6 +22,36 @@ from rscore.readers.table import (
 )
 
 
+def lengthen(table: Table) -> Table:
+    """Turn columns of replications, after several of labels, into rows. Other tables stay as they are."""
+    columns = [c for c, name in enumerate(table.names) if name[-1].isdecimal() and name not in words.UNNAMED]
+    if not words.name_replications([table.names[c] for c in columns]) or table.outputs:
+        return table
+    labels = [c for c in range(columns[0]) if table.names[c] not in words.STATISTIC]
+    named = [table.names[column] for column in labels]
+    after = [name for c, name in enumerate(table.names) if c > columns[0] and c not in columns]
+    if any(map(words.is_replication, named)) or not all(name in words.STATISTIC for name in after):
+        return table
+    if len(labels) < 2 or not (words.SYSTEM.among(named) or words.MEASURE.among(named)):
+        return table
+    require_cells(table.name, len(table) * len(columns) * (len(labels) + 2))
+    table.numbers(columns)  # checked while a faulty cell can still be named by its own column
+    rows, picked = np.nonzero(table.kinds[:, columns] != Kind.BLANK)
+    if not len(rows):
+        raise InputError(f"{table.name} holds no values.")
+    numbers = np.array([float("".join(filter(str.isdecimal, table.names[c]))) for c in columns])[picked]
+    long = table.rows(rows).columns(labels)
+    arrays: dict[str, Any] = {}
+    for field, counter in (("cells", numbers), ("values", numbers), ("kinds", Kind.NUMBER), ("lines", 0)):
+        source = getattr(table, field)
+        added = np.empty((len(rows), 2), dtype=source.dtype)
+        added[:, 0], added[:, 1] = counter, source[rows, np.array(columns)[picked]]
+        arrays[field] = np.hstack([getattr(long, field), added])
+    arrays["lines"][:, -2] = arrays["lines"][:, -1]
+    value = "value" if words.MEASURE.among(named) else table.stem
+    return with_unique_names(replace(long, names=(*named, "replication", value), **arrays))
+
+
 def long_columns(table: Table, options: ReadOptions) -> tuple[int, int] | None:
     """The columns of the measure's name and of its value, if the table has a row per value."""
     if options.layout not in (None, "long"):

@@ -111,7 +111,9 @@ def _with_numeric_headers(tables: list[Table], known: Dataset | None) -> list[Ta
     if known and set(names) <= set(known.systems):
         fractional = any(not whole(table.values[1:]).any() for table in bare)
         unlike |= len(names) < len(known.systems) and (fractional or len(bare) > 1)
-    if not unlike and not (len(bare) > 1 and len(top) > 1):
+    if len(bare) > 1 and len(top) > 1:  # different measures do not start with the very same values
+        unlike |= len(top) > 3 or any(not whole(table.values[1:]).any() for table in bare)
+    if not unlike:
         doubt = (
             ["the first row is read as a replication, not as a header."]
             if counts_up(top) and len(top) > 1

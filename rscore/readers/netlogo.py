@@ -7,7 +7,7 @@ import numpy as np
 from rscore.errors import InputError
 from rscore.readers.header import with_header
 from rscore.readers.numbers import Kind
-from rscore.readers.table import Table, firsts, label
+from rscore.readers.table import Table, label
 from rscore.readers.words import fold
 
 RUN, STEP = "[run number]", "[step]"
@@ -58,7 +58,7 @@ def _from_spreadsheet(table: Table, heads: list[str], start: int) -> Table:
         raise InputError(f"{table.name} has no values of reporters. Was the experiment cut short?")
     used = 1 + np.flatnonzero(table.kinds[header, 1:] != Kind.BLANK)
     runs = table.values[start, used]
-    starts = np.sort(firsts(np.nan_to_num(runs).astype(str)))
+    starts = np.sort(np.unique(runs, return_index=True)[1])
     size = len(used) // max(len(starts), 1)
     if not size or not np.array_equal(runs, np.repeat(runs[starts], size)):
         raise InputError(

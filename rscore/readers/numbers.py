@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from rscore.arrays import Floats
@@ -93,11 +94,12 @@ def _read_chunk(cells: Cells) -> tuple[Any, Any]:
     if "_" not in text:  # Python alone reads 1_2 as 12
         try:
             values = cells.astype(float)
-            return values, np.where(np.isnan(values), Kind.MISSING, Kind.NUMBER)
+            return values, np.where(np.isnan(values), Kind.MISSING.value, Kind.NUMBER.value)
         except ValueError:
             pass
-    read = {cell: read_cell(cell) for cell in set(cells)}
-    return tuple(zip(*map(read.get, cells), strict=True))
+    codes, distinct = pd.factorize(cells)
+    read = np.array([read_cell(cell) for cell in distinct])[codes]
+    return read[:, 0], read[:, 1]
 
 
 def _settle_marks(cells: Cells, values: Floats, kinds: Kinds, separator: str) -> list[str]:
@@ -129,7 +131,7 @@ def _settle_marks(cells: Cells, values: Floats, kinds: Kinds, separator: str) ->
             if thousands:
                 values[rows, column] = np.round(values[rows, column] * 1000)
             kinds[rows, column] = Kind.COMMA if decimal and doubt == Kind.COMMA_IN_DOUBT else Kind.NUMBER
-            if thousands or not own.any():
+            if thousands or (doubt == Kind.COMMA_IN_DOUBT and not own.any()):
                 cell, value = cells[rows, column][0], values[rows, column][0]
                 notes.setdefault(doubt, f"numbers such as {cell} are read as {value:g}.")
     return list(notes.values())

@@ -18,6 +18,8 @@ from rscore.readers.table import Table, firsts, stack
 
 def reshape(table: Table, options: ReadOptions, known: Dataset | None) -> tuple[Table, bool]:
     """One file without its summary rows and with a column per measure, and whether it had a row per value."""
+    if options.layout != "plain":
+        table = long.lengthen(table)
     if known:
         options = _known_options(table, options, known)
     system = keys.system_columns(table, options)

@@ -125,7 +125,7 @@ def _unnamed_system(table: Table, roles: Roles, candidates: list[int], options: 
                 table, f"every run has its own {_quoted(table, varied)}, so none is a replication of another"
             )
         return varied
-    if table.outputs and table.parameters:  # every parameter is known, so any repeat is a duplicate
+    if netlogo.RUN in table.names:  # every parameter is known, so any repeat is a duplicate
         return varied
     if counter is not None and not distinct(table.codes([counter], table.file)):
         texts_first = sorted(candidates, key=lambda column: not _is_text(table, column))
@@ -143,7 +143,8 @@ def _unnamed_system(table: Table, roles: Roles, candidates: list[int], options: 
     texts = [c for c in candidates if _is_text(table, c)]
     if counter is None and texts and len(table) > 1 and distinct(table.codes(texts[:1])) and texts[0] == 0:
         raise keys.summary_only(table)
-    evident = table.outputs or (counter is not None and words.A_MEASURE.among(table.names))
+    results = counter is not None and words.A_MEASURE.among(table.names)
+    evident = table.outputs or results or words.STEP.among(table.names)
     if len(table.files) == 1 and options.layout is None and not evident:
         raise AmbiguousData(
             f"{table.name}: no column is called 'system'. Name one with the system option, or set the "
@@ -158,9 +159,11 @@ def _ask_if_pooled(table: Table, roles: Roles, candidates: list[int]) -> None:
     """Ask if other columns seem to divide what the system column names."""
     groups = table.codes(roles.system)
     counter = roles.replication
+    if counter is None or not distinct(table.codes([counter], groups)):
+        _ask_if_long(table, candidates, groups)
     if counter is not None and not distinct(table.codes([counter], groups)):
         suspects = keys.design_columns(table, candidates, groups, counter) or []
-    elif counter is None or (levels(groups) > 1 and distinct(table.codes([counter]))):
+    elif counter is None or distinct(table.codes([counter])):
         trusted = table.names[roles.system[0]] in words.PLAIN_SYSTEM
         suspects = [
             c for c in candidates if _looks_designed(table, c, groups) and (_is_text(table, c) or not trusted)
@@ -172,6 +175,18 @@ def _ask_if_pooled(table: Table, roles: Roles, candidates: list[int]) -> None:
         raise _ask(
             table, f"rows with the same {_quoted(table, roles.system)} differ in {_quoted(table, suspects)}"
         )
+
+
+def _ask_if_long(table: Table, candidates: list[int], groups: Ints) -> None:
+    for column in (c for c in candidates if table.names[c] in words.MEASURE and _is_text(table, c)):
+        codes = table.codes([column])
+        if not constant_within(codes, groups) and not distinct(codes):
+            raise AmbiguousData(
+                f"{table.name}: '{table.names[column]}' seems to name the measure, but no column is called "
+                "'value'. Set the layout to 'long' to take the last column of numbers.",
+                table.names,
+                "layout",
+            )
 
 
 def _looks_designed(table: Table, column: int, groups: Ints) -> bool:

@@ -1,14 +1,16 @@
 """A row per time step: keep each run's last."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from rscore.arrays import Ints
+from rscore.arrays import Floats, Ints
 from rscore.errors import InputError
 from rscore.readers import keys, words
 from rscore.readers.inputs import AmbiguousData, ReadOptions
+from rscore.readers.numbers import Kind
 from rscore.readers.table import Table, combine, constant_within, distinct, first_repeat, firsts, levels
 
 
@@ -24,8 +26,12 @@ def step_column(table: Table, options: ReadOptions) -> int | None:
             raise InputError(f"{table.name} has no column of time steps. Call it 'step'.", "layout")
         return clocks[0]
     counters = keys.replication_columns(table, options) + keys.counter_columns(table, options)
+    system = keys.system_columns(table, options)
+    runs = table.codes([*system, *counters], table.file)
+    if not counters and table.width > len(system) + 1:  # a clock may go by any name
+        unlike = {*system, *clocks, *words.INDEX.among(table.names)}
+        clocks += [c for c in range(table.width) if c not in unlike and table.names[c] not in table.outputs]
     for column in clocks:
-        runs = table.codes([*keys.system_columns(table, options), *counters], table.file)
         sure = table.names[column] in words.STEP and bool(counters)
         if sure and (not distinct(runs) or "runid" in map(words.fold, table.names)):
             if table.names[column].lower() != "ticks" or _ticks(table, column, runs):
@@ -41,24 +47,37 @@ def step_column(table: Table, options: ReadOptions) -> int | None:
     return None
 
 
+def _times(table: Table, column: int) -> Floats:
+    """A column's values. Dates that start with the year give their ranks."""
+    if (table.kinds[:, column] == Kind.TEXT).all():
+        codes, names = table.labels(column)
+        if all(re.match(r"\d{4}-\d\d-\d\d", name) for name in names):
+            return np.argsort(np.argsort(names))[codes].astype(float)
+    return table.values[:, column]
+
+
 def _ticks(table: Table, column: int, runs: Ints) -> bool:
     """Whether a column rises within runs as a clock does, and as a result would not by chance."""
     order = np.argsort(runs, kind="stable")
-    times, same_run = table.values[order, column], np.diff(runs[order]) == 0
+    times, same_run = _times(table, column)[order], np.diff(runs[order]) == 0
     if not same_run.any() or not np.isfinite(times).all():
         return False
     rising, restarts = (times[1:] > times[:-1])[same_run], (times[1:] == times[0])[same_run]
     if not rising.any() or not (rising | restarts).all():
         return False
     shared = levels(table.codes([column])) <= len(table) / 2
+    if table.names[column] not in words.CLOCK:
+        return bool(shared and rising.all() and len(table) >= 4 * levels(runs))
+    if table.kinds[0, column] == Kind.TEXT:  # unless runs share them, dates only say when each was made
+        return shared
     return bool(shared or rising.sum() >= 8 or times[0] in (0, 1))
 
 
 def last_steps(table: Table, step: int, options: ReadOptions) -> Table:
     """One row per run, in the order of the runs' numbers, with the columns that never change marked."""
-    times = table.numbers([step])[:, 0]
-    if np.isnan(times).any():
-        raise InputError(f"{table.place(int(np.argmax(np.isnan(times))), step)}: the time step is missing.")
+    times = _times(table, step)
+    if (faulty := ~np.isfinite(times)).any():
+        raise InputError(f"{table.place(int(np.argmax(faulty)), step)}: expected a time step's number.")
     counters = list(
         dict.fromkeys(keys.replication_columns(table, options) + keys.counter_columns(table, options))
     )
@@ -71,10 +90,9 @@ def last_steps(table: Table, step: int, options: ReadOptions) -> Table:
     ]
     runs = _runs(table, step, identity, others, agents, bool(counters))
 
-    if table.parameters or table.outputs:
-        parameters = table.parameters
-    else:
-        parameters = () if distinct(runs) else _parameters(table, others, runs)
+    if not (table.parameters or table.outputs or distinct(runs)):
+        changing = [table.names[c] for c in others if not constant_within(table.codes([c]), runs)]
+        table = replace(table, parameters=_parameters(table, others, runs), outputs=tuple(changing))
     latest = np.full(levels(runs), -np.inf)
     np.maximum.at(latest, runs, times)
     final = times == latest[runs]
@@ -91,7 +109,7 @@ def last_steps(table: Table, step: int, options: ReadOptions) -> Table:
         own = [c for c in others if not constant_within(ends.codes([c]), runs)]
         ends = ends.noting(*(f"'{table.names[c]}' differs between agents, and is left out." for c in own))
         ends = ends.columns([c for c in range(table.width) if c not in own])
-    return replace(ends.rows(rows), parameters=parameters)
+    return ends.rows(rows)
 
 
 def _runs(
@@ -104,7 +122,7 @@ def _runs(
         return runs
     if not agents and not table.outputs and (design := keys.design_columns(table, others, runs, step)):
         return table.codes(design, runs)
-    times = table.values[:, step]
+    times = _times(table, step)
     if not numbered and (restarts := times == times[0])[1:][times[1:] <= times[:-1]].all():
         return combine(runs, np.cumsum(restarts))
     earlier, row = first_repeat(moments)

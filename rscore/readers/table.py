@@ -1,7 +1,9 @@
 """A rectangle of cells that remembers where each one came from."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -41,6 +43,7 @@ class Table:
     parameters: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    _codes: dict[int, Ints] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, file: DataFile, cells: Cells, lines: Ints, widths: Ints, separator: str = "") -> Self:
@@ -79,11 +82,11 @@ class Table:
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=self.notes + tuple(f"{self.name}: {note}" for note in notes))
 
-    def column(self, name: str, field: str) -> int:
-        """The position of a column that the user named in the option `field`."""
+    def column(self, name: str, option: str) -> int:
+        """The position of a column that the user named in an option."""
         position = find(name, self.names)
         if position is None:
-            raise InputError(f"{self.name}: {unknown('column', name, self.names)}", field)
+            raise InputError(f"{self.name}: {unknown('column', name, self.names)}", option)
         return position
 
     def place(self, row: int, column: int) -> str:
@@ -92,19 +95,29 @@ class Table:
 
     def labels(self, column: int) -> tuple[Ints, list[str]]:
         """A column as names: each row's code, and the names in the order first met."""
-        cells = self.cells[:, column]
-        codes, distinct = pd.factorize(cells)
-        names = [label(cell) for cell in distinct]
+        codes = self._code(column)
+        names = [label(cell) for cell in self.cells[firsts(codes), column]]
         kinds = self.kinds[:, column]
-        if self.separator == ";" and (kinds >= Kind.NUMBER).all():
+        if self.separator == ";" and (kinds >= Kind.NUMBER).all() and not (self.kinds == Kind.POINT).any():
             names = [name if "." in name else name.replace(",", ".") for name in names]
         merged, unique = pd.factorize(np.array(names, dtype=object))
         return merged[codes], list(unique)
 
     def codes(self, columns: Sequence[int], *others: Ints) -> Ints:
         """Number the distinct combinations of these columns, and of other codes, from 0."""
-        codes = [pd.factorize(self.cells[:, column])[0] for column in columns]
-        return combine(np.zeros(len(self), int), *others, *codes)
+        parts = [*others, *map(self._code, columns)]
+        return combine(*parts) if parts else np.zeros(len(self), int)
+
+    def _code(self, column: int) -> Ints:
+        """Cells are alike if written alike, so 1.1 is not 1.10. But 2.0 is 2, as programs differ there."""
+        if column not in self._codes:
+            codes, cells = pd.factorize(self.cells[:, column])
+            values = self.values[firsts(codes), column]
+            if len(respelled := np.flatnonzero(pd.Series(values).duplicated(keep=False) & ~np.isnan(values))):
+                cells[respelled] = [_plainly(label(cell)) for cell in cells[respelled]]
+                codes = pd.factorize(cells)[0][codes]
+            self._codes[column] = codes
+        return self._codes[column]
 
     def numbers(self, columns: Sequence[int]) -> Floats:
         """These columns' values, provided that each cell is a finite number or empty."""
@@ -160,6 +173,10 @@ def label(cell: object) -> str:
     return str(cell + 0.0).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
+def _plainly(number: str) -> str:
+    return re.sub(r"[.,]0{1,2}$", "", unicodedata.normalize("NFKC", number))
+
+
 def combine(first: Ints, *others: Ints) -> Ints:
     """Number the distinct combinations of codes from 0, in the order first met."""
     codes = pd.factorize(first)[0]
@@ -183,7 +200,9 @@ def constant_within(codes: Ints, groups: Ints) -> bool:
 
 def firsts(codes: Ints) -> Ints:
     """The first row with each code."""
-    return np.unique(codes, return_index=True)[1]
+    rows = np.full(levels(codes), len(codes))
+    np.minimum.at(rows, codes, np.arange(len(codes)))
+    return rows
 
 
 def occurrence(codes: Ints) -> Ints:

@@ -40,7 +40,7 @@ def read_text(file: DataFile) -> Table:
     if separator == " ":
         text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
     require_cells(file.name, text.count(separator) + text.count("\n"))
-    table = _split(file, text, separator, strict=False)
+    table = _split_unquoted(file, text, separator) or _split(file, text, separator, strict=False)
     if not len(table):
         return table
     # Comments and code fences fill a line without being a row.
@@ -105,6 +105,18 @@ def _separator(text: str) -> str:
     spaced = sum(" " in line.strip() for line in lines) > len(lines) / 2
     quoted_apart = bool(lines) and '" "' in lines[0] and best not in lines[0]
     return " " if quoted_apart or (spaced and not scores[best][0] and score(" ")[0]) else best
+
+
+def _split_unquoted(file: DataFile, text: str, separator: str) -> Table | None:
+    """The same as `_split`, but faster, for text that needs no parser."""
+    if '"' in text:
+        return None
+    text = text.rstrip("\n")
+    widths = [line.count(separator) + 1 for line in text.split("\n")]
+    flat = text.replace("\n", separator).split(separator)
+    if max(map(len, flat)) > csv.field_size_limit():
+        return None
+    return from_rows(file, list(map(str.strip, flat)), widths, list(range(1, len(widths) + 1)), separator)
 
 
 def _split(file: DataFile, text: str, separator: str, strict: bool) -> Table:

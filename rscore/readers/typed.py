@@ -5,7 +5,7 @@ import numbers
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any
@@ -41,6 +41,7 @@ def read_xlsx(file: DataFile, sheet: str | None) -> Table:
 
 def read_xls(file: DataFile, sheet: str | None) -> Table:
     import xlrd
+    import xlrd.compdoc
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:  # stored as a code, which must not pass for a number
@@ -53,10 +54,21 @@ def read_xls(file: DataFile, sheet: str | None) -> Table:
         yield from (map(value, row) for row in book.sheet_by_name(name).get_rows())
 
     with _reading(file, "an Excel workbook"):
+        _require_chains_end(xlrd.compdoc.CompDoc(file.content, logfile=io.StringIO()).SSAT)
         book = xlrd.open_workbook(
             file_contents=file.content, logfile=io.StringIO(), on_demand=True, ragged_rows=True
         )
         return _choose_sheet(file, {name: rows(name) for name in book.sheet_names()}, sheet)
+
+
+def _require_chains_end(links: Sequence[int]) -> None:
+    """xlrd would follow a loop in a small workbook's chain of sectors for ever."""
+    end = len(links)
+    reached = np.array([link if 0 <= link < end else end for link in (*links, end)])
+    for _ in range(end.bit_length()):
+        reached = reached[reached]
+    if (reached != end).any():
+        raise ValueError("a chain of sectors loops")
 
 
 def read_parquet(file: DataFile) -> Table:
@@ -64,14 +76,19 @@ def read_parquet(file: DataFile) -> Table:
 
     with _reading(file, "a Parquet file"):
         metadata = pyarrow.parquet.read_metadata(io.BytesIO(file.content))
+        # Only the schema and the row groups are asked: a damaged column chunk's metadata aborts the process.
         groups = [metadata.row_group(group) for group in range(metadata.num_row_groups)]
-        chunks = [group.column(column) for group in groups for column in range(group.num_columns)]
+        columns = [metadata.schema.column(column) for column in range(metadata.num_columns)]
+        if lists := [column.path for column in columns if column.max_repetition_level]:
+            raise InputError(
+                f"{file.name}, column '{lists[0].split('.')[0]}': each cell holds a list of values."
+            )
         require_cells(
-            file.name, max(metadata.num_rows * metadata.num_columns, sum(c.num_values for c in chunks))
+            file.name, max(metadata.num_rows, sum(group.num_rows for group in groups)) * len(columns)
         )
-        _require_unpacked(file, sum(chunk.total_uncompressed_size for chunk in chunks))
+        _require_unpacked(file, sum(group.total_byte_size for group in groups))
         # Left as dictionaries, repeated strings are not unpacked once for every row.
-        strings = list({chunk.path_in_schema for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"})
+        strings = [column.path for column in columns if column.physical_type == "BYTE_ARRAY"]
         content = pyarrow.parquet.ParquetFile(io.BytesIO(file.content), read_dictionary=strings)
         return from_frame(file, content.read(use_threads=False).to_pandas(use_threads=False))
 

@@ -12,7 +12,7 @@ from rscore.readers import filenames, keys, words
 from rscore.readers.batch import Batch, Reading, require_systems, side_by_side, without_padding
 from rscore.readers.header import with_unique_names
 from rscore.readers.numbers import Kind
-from rscore.readers.table import Table, counts_up, distinct, first_repeat, label
+from rscore.readers.table import Table, distinct, first_repeat, label
 
 
 def read_measure_rows(tables: Sequence[Table], known: Dataset | None) -> Reading:
@@ -49,7 +49,7 @@ def read_system_rows(tables: Sequence[Table], known: Dataset | None) -> Reading:
     for files in rounds:
         parts = []
         for measure, position in files.items():
-            table, labels, values, numbers = _read_rows(tables[position])
+            table, labels, values, numbers = _read_rows(_without_last_summaries(tables[position], known))
             require_systems(len(labels))
             if not distinct(codes := table.labels(0)[0]):
                 earlier, row = first_repeat(codes)
@@ -67,13 +67,18 @@ def read_system_rows(tables: Sequence[Table], known: Dataset | None) -> Reading:
 def has_replication_columns(table: Table) -> bool:
     """Whether the header, after a first column of labels, numbers replications."""
     names = [name for name in table.names[1:] if name not in words.STATISTIC]
-    if len(names) < 2 or words.is_replication(table.names[0]):
+    if not words.name_replications(names) or words.is_replication(table.names[0]):
         return False
-    if all(name in words.A_REPLICATION for name in names):
-        return True
-    labelled = table.names[0] in words.SYSTEM or (table.kinds[:, 0] == Kind.TEXT).all()
-    numbers = [float(name) if name.isdecimal() else np.nan for name in names]
-    return bool(labelled) and counts_up(np.array(numbers) - np.nan_to_num(numbers[0], posinf=0))
+    labelled = table.names[0] in words.SYSTEM or bool((table.kinds[:, 0] == Kind.TEXT).all())
+    return labelled or not names[0].isdecimal()
+
+
+def _without_last_summaries(table: Table, known: Dataset | None) -> Table:
+    while len(table) > 1 and (name := table.cells[-1, 0]) in words.STATISTIC:
+        if known and name in known.systems:
+            break
+        table = table.rows(slice(-1)).noting(f"the row '{name}' is a summary, and is left out.")
+    return table
 
 
 def _read_rows(table: Table) -> tuple[Table, tuple[str, ...], Floats, Ints | None]:

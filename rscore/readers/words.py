@@ -48,7 +48,8 @@ SEED = Words("(?:random|rand|rng|the|my)?seed(?:value|number)?")
 REPLICATIONS = (Words(f"(?:{_REPLICATION}){_ID}"), Words(f"(?:iteration|trial){_ID}"), RUN, SEED)
 STEP = Words("step|tick|ticks|timestep")
 CLOCK = Words(
-    "step|tick|ticks|timestep|t|time|simtime|simulationtime|clock|period|minute|hour|day|week|month|year"
+    "(?:sim|simulation|simulated|model)?(?:time|clock)(?:s|secs?|seconds|mins?|minutes|h|hrs?|hours|days)?"
+    "|step|ticks?|timestep|t|period|minute|hour|day|week|month|year|date|datetime|timestamp"
 )
 AGENT = Words("agentid")
 MEASURE = Words(
@@ -64,7 +65,7 @@ SPREAD = Words(_SPREAD)
 STATISTIC = Words(f"(?:grand|overall)?(?:{_MEAN}|totals?)|{_SPREAD}|sum|median|min|max|minimum|maximum|count")
 
 _A_SYSTEM = Words(rf"(?:{_SYSTEM}|sys|plan|case)\w+|[vxs]?\d+|base|baseline|basecase")
-A_REPLICATION = Words(rf"(?:{_REPLICATION}|run|trial|iteration|seed|r)\d+")
+_A_REPLICATION = Words(rf"(?:{_REPLICATION}|run|trial|iteration|seed|r)\d+")
 A_MEASURE = Words(
     r"\w*(?:cost|wait|time|util|rate|mean|avg|average|queue|delay|profit|revenue|throughput|length|occ"
     r"|served|loss|service|stock|transfer)\w*"
@@ -82,6 +83,15 @@ def name_systems(names: Sequence[str]) -> bool:
     """Whether these read as systems: Scenario 1, Scenario 2, ... or A, B, ..."""
     lettered = sorted(names) == list(string.ascii_uppercase[: len(names)])
     return lettered or all(name in _A_SYSTEM and name not in A_MEASURE for name in names)
+
+
+def name_replications(names: Sequence[str]) -> bool:
+    """Whether these read as several replications: Rep 1, Rep 2, ... or consecutive numbers."""
+    if len(names) < 2 or any(len(name) > 30 for name in names):
+        return False
+    if all(name.isdecimal() for name in names):
+        return all(int(name) == int(names[0]) + offset for offset, name in enumerate(names))
+    return all(name in _A_REPLICATION for name in names)
 
 
 def share(names: Sequence[str], words: Words) -> float:

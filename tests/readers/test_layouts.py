@@ -93,6 +93,10 @@ def test_options_correct_the_guess():
         ("system,day,queue\nA,1,5\nA,2,6\nB,1,7\nB,2,3\n", "layout"),
         ("system,step,queue\nA,0,5\nA,1,6\nA,2,7\n", "layout"),
         ("system,rep,time,queue\nA,1,0,5\nA,1,5,6\nA,2,0,7\nA,2,5,3\n", "layout"),
+        ("system,Time (min),queue\nA,0,5\nA,10,6\nB,0,7\nB,10,3\n", "layout"),
+        ("system,date,queue\nA,2024-01-01,5\nA,2024-01-02,6\nB,2024-01-01,7\nB,2024-01-02,3\n", "layout"),
+        ("system,epoch,x\n" + "".join(f"{s},{t},{t % 3}\n" for s in "AB" for t in range(5)), "layout"),
+        ("system,kpi,x\nA,cost,5\nA,wait,6\nB,cost,7\nB,wait,3\n", "layout"),
         ("north,south\n1.5,2.5\n1.7,2.1\n", "layout"),
     ],
 )
@@ -190,6 +194,24 @@ def test_pandas_default_header_is_no_replication(index):
 )
 def test_a_file_per_system_or_measure(given):
     assert_same(read(given), read(PLAIN))
+
+
+def test_a_row_per_system_and_measure():
+    text = "system,measure,1,2\nA,cost,101.5,99.75\nA,wait,.25,.5\nB,cost,112.5,110.25\nB,wait,.125,.75\n"
+    assert_same(read(text), read(PLAIN))
+
+
+def test_outcomes_that_start_alike_are_no_header():
+    assert read(files(late="0,1\n1,1\n", lost="0,1\n0,0\n")).counts.tolist() == [2, 2]
+
+
+def test_a_result_that_changes_within_runs_never_names_the_system():
+    backwards = pd.read_csv(io.BytesIO(sample("mesa*")[0].content), index_col=0).iloc[:, ::-1]
+    assert read_frame(backwards).systems == ("5", "10")
+
+
+def test_a_whole_number_is_one_system_with_or_without_its_point():
+    assert column(read("system,x\n2,1\n2.0,2\n3,3\n"), "x") == {"2": [1, 2], "3": [3]}
 
 
 def test_a_repeated_measure_name_loses_nothing():

@@ -196,3 +196,11 @@ def test_a_truncated_workbook_raises_only_input_errors():
     for start in range(0, len(content), 199):
         with contextlib.suppress(InputError):
             read(content[:start] + content[start + 7 :])
+
+
+def test_damaged_parquet_metadata_raises_only_input_errors():
+    content = read(PLAIN).to_frame().to_parquet()
+    footer = len(content) - 8 - int.from_bytes(content[-8:-4], "little")
+    for position in range(footer, footer + 150):
+        with contextlib.suppress(InputError):
+            read(content[:position] + b"\0" + content[position + 1 :])
