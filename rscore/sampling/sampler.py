@@ -87,7 +87,7 @@ class Sampler:
             raise Halt("budget")
         stop = least
         if done:
-            stride = self.supply.stride(len(systems), done * study.batch_size) // study.batch_size
+            stride = self.supply.stride(systems, done * study.batch_size) // study.batch_size
             stop = max(least, done + min(stride, left // len(systems)))
         available = self.supply.available(systems)
         if available is not None:

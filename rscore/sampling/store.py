@@ -34,6 +34,7 @@ class Store:
     measures: tuple[str, ...]
     slabs: list[Slab] = field(default_factory=list)
     size: int = 0
+    _reach: dict[int, Ints] = field(default_factory=dict)
 
     @classmethod
     def for_study(cls, study: Study, earlier: "Store | None" = None) -> "Store":
@@ -75,3 +76,11 @@ class Store:
         if not isinstance(self.source, Model) or self.size + slab.values.nbytes <= limits.KEPT_BYTES:
             self.slabs.append(slab)
             self.size += slab.values.nbytes
+            reach = self.reach(slab.sequence)
+            reach[slab.systems] = np.maximum(reach[slab.systems], slab.start + slab.values.shape[2])
+
+    def reach(self, sequence: int) -> Ints:
+        """Per system, how far into a sequence its kept replications go."""
+        if sequence not in self._reach:
+            self._reach[sequence] = np.zeros(len(self.source.system_names), dtype=int)
+        return self._reach[sequence]

@@ -42,9 +42,9 @@ class Supply(ABC):
         """How many replications each system has, or None if there is no end to them."""
         return None
 
-    def stride(self, systems: int, done: int) -> int:
+    def stride(self, systems: Ints, done: int) -> int:
         """How many replications of each to draw next: enough to be quick, few enough to waste little."""
-        return min(max(done // 8, 2048 // systems), _MOST_AT_ONCE // systems)
+        return min(max(done // 8, 2048 // len(systems)), _MOST_AT_ONCE // len(systems))
 
     def restart(self, furthest: int) -> None:
         """Move to fresh replications. No system has used more than `furthest` of the present ones."""
@@ -98,6 +98,15 @@ class SimulatedSupply(Supply):
             self._keys = {self.sequence: streams.branch(names, self.study.seed, self.sequence)}
         return streams.output(self._keys[self.sequence][systems], replications)
 
+    def stride(self, systems: Ints, done: int) -> int:
+        # Use up what is kept before simulating anything: it may be enough.
+        kept = int(self.store.reach(self.sequence)[systems].min()) - done
+        return min(super().stride(systems, done), kept if kept > 0 else self.look_ahead(len(systems), done))
+
+    def look_ahead(self, systems: int, done: int) -> int:
+        """The most replications of each system to simulate before they are known to be needed."""
+        return _MOST_AT_ONCE
+
     @abstractmethod
     def fill(self, values: Floats, cells: Ints, systems: Ints, replications: Ints) -> None:
         """Simulate into the columns `cells` of `values`."""
@@ -140,10 +149,10 @@ class PythonSupply(SimulatedSupply):
         self._parameters = list(source.systems.values())
         self._binary = [c.measure for c in study.constraints if c.odds_ratio]
 
-    def stride(self, systems: int, done: int) -> int:
+    def look_ahead(self, systems: int, done: int) -> int:
         # Each replication is dear: look at most 4% ahead, unless workers would stand idle.
         to_share = 0 if self._workers.count == 1 else -(-4 * self._workers.count // systems)
-        return min(max(done // 25, to_share), _MOST_AT_ONCE // systems)
+        return max(done // 25, to_share)
 
     def fill(self, values: Floats, cells: Ints, systems: Ints, replications: Ints) -> None:
         seeds = self.keys(systems, replications).tolist()

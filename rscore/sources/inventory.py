@@ -129,19 +129,23 @@ class InventorySource(Model):
         backlog, orders = np.maximum(-after, 0), after < low
         transition = np.zeros((len(after), len(after)))
         np.add.at(transition, (np.arange(len(after))[:, None], np.where(orders, high, after) - low), _CHANCES)
-        next_order_cost = (orders * (ORDER_COST + ITEM_COST * (high - after))) @ _CHANCES
-
-        chance, visits, order_cost = np.eye(len(after))[-1], np.zeros(len(after)), 0.0
-        pending = 0.0  # an order caused by one period is paid in the next
-        for period in range(self.warmup + self.periods):
-            if period >= self.warmup:
-                visits += chance
-                order_cost += pending
-            pending, chance = chance @ next_order_cost, chance @ transition
-        per_period = (
+        outcomes = [
+            orders * (ORDER_COST + ITEM_COST * (high - after)),
             HOLDING_COST * np.maximum(after, 0) + BACKLOG_COST * backlog,
             after < 0,
             1 - backlog / np.maximum(_DEMANDS, 1),
+        ]
+        # Four more columns add up the expected outcomes as the matrix is raised to a power.
+        step = np.block(
+            [[transition, (np.array(outcomes) @ _CHANCES).T], [np.zeros((4, len(after))), np.eye(4)]]
         )
-        stock_cost, shortage, fill_rate = (visits @ values @ _CHANCES for values in per_period)
-        return [total / self.periods for total in (order_cost + stock_cost, shortage, fill_rate)]
+
+        def total(periods: int) -> Floats:
+            return np.linalg.matrix_power(step, max(periods, 0))[len(after) - 1, -4:]
+
+        first, last = self.warmup, self.warmup + self.periods
+        _, stock_cost, shortage, fill_rate = total(last) - total(first)
+        order_cost = (total(last - 1) - total(first - 1))[
+            0
+        ]  # an order caused by one period is paid in the next
+        return [value / self.periods for value in (order_cost + stock_cost, shortage, fill_rate)]
