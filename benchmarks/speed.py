@@ -1,12 +1,12 @@
 """Speed and memory, as ratios measured in one run. Exits with 1 if a target is missed."""
 
 import math
-import resource
 import statistics
 import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -36,9 +36,11 @@ def seconds_a_replication(study: rscore.Study, seeds: int) -> float:
 
 def _peak_gigabytes(study: rscore.Study) -> float:
     rscore.run(study)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e9 if sys.platform == "darwin" else 1e9 / 1024
+    # Linux only. getrusage will not do: a new process inherits its parent's peak.
+    (line,) = (
+        line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM")
     )
+    return int(line.split()[1]) * 1024 / 1e9
 
 
 def peak_gigabytes(study: rscore.Study) -> float:

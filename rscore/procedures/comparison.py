@@ -10,7 +10,7 @@ from rscore.procedures.intervals import MeanInterval
 from rscore.procedures.race import Block
 from rscore.sampling.sampler import Sampler
 
-_CELLS_AT_ONCE = 2**16  # small enough to stay in the processor's cache
+_CELLS_AT_ONCE = 2**15  # small enough to stay in the processor's cache
 _NO_VERDICT = np.iinfo(np.int32).max
 
 

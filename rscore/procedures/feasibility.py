@@ -77,8 +77,10 @@ class FeasibilityTest:
         if not self._detailed:
             return
         self._recorder.record(band, systems, last, rows[~late], stages[~late])
-        unused = band.stages > last[:, None]
-        band.lower[unused], band.upper[unused] = -np.inf, np.inf
+        if last.min() < band.stages[-1]:
+            unused = band.stages > last[:, None]
+            np.putmask(band.lower, unused, -np.inf)
+            np.putmask(band.upper, unused, np.inf)
         self._floor[systems], self._ceiling[systems] = history.narrow(
             self._floor[systems], self._ceiling[systems], band.lower, band.upper, self._sign
         )

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from rscore import streams
-from rscore.arrays import Floats, Ints
+from rscore.arrays import Bools, Floats, Ints
 from rscore.errors import InputError
 from rscore.findings import Status
 from rscore.sampling.store import Slab, Store
@@ -27,12 +27,11 @@ class Halt(Exception):
 
 
 class Supply(ABC):
-    """A study's replications. `simulated` counts those that had to be made anew."""
+    """A study's replications."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
         self.sequence = 0
-        self.simulated = 0
 
     @abstractmethod
     def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
@@ -44,7 +43,7 @@ class Supply(ABC):
 
     def stride(self, systems: Ints, done: int) -> int:
         """How many replications of each to draw next: enough to be quick, few enough to waste little."""
-        return min(max(done // 8, 2048 // len(systems)), _MOST_AT_ONCE // len(systems))
+        return min(max(done // 6, min(4096 // len(systems), 768)), _MOST_AT_ONCE // len(systems))
 
     def restart(self, furthest: int) -> None:
         """Move to fresh replications. No system has used more than `furthest` of the present ones."""
@@ -108,23 +107,22 @@ class SimulatedSupply(Supply):
         return _MOST_AT_ONCE
 
     @abstractmethod
-    def fill(self, values: Floats, cells: Ints, systems: Ints, replications: Ints) -> None:
-        """Simulate into the columns `cells` of `values`."""
+    def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
+        """Simulate into `values`, measures by `systems` by `replications`, wherever they are `lacking`."""
 
     def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
         values = self.store.recall(self.sequence, systems, start, stop)
         if values is None:
             values = np.full((len(self.store.measures), len(systems), stop - start), np.nan)
         lacking = np.isnan(values[0])
-        rows, stages = np.nonzero(lacking)
-        if rows.size:
+        news = lacking.any(axis=1)
+        if news.any():
             try:
-                flat = values.reshape(len(values), -1)
-                self.fill(flat, rows * (stop - start) + stages, systems[rows], start + stages)
+                self.fill(values, lacking, systems, np.arange(start, stop))
             finally:  # what finished before a fault or a cancel is kept too
-                self.simulated += rows.size - int(np.isnan(values[0]).sum())
-                news = lacking.any(axis=1)
-                self.store.keep(Slab(self.sequence, systems[news], start, values[:, news]))
+                self.store.keep(
+                    Slab(self.sequence, systems[news], start, values if news.all() else values[:, news])
+                )
         return values[self._columns]
 
 
@@ -133,11 +131,13 @@ class ModelSupply(SimulatedSupply):
         super().__init__(study, store)
         self._model = model
 
-    def fill(self, values: Floats, cells: Ints, systems: Ints, replications: Ints) -> None:
-        everything = len(cells) == values.shape[1]
-        values[:, slice(None) if everything else cells] = self._model.simulate(
-            systems, self.keys(systems, replications)
+    def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
+        owners, keys = (
+            np.repeat(systems, len(replications)),
+            self.keys(systems[:, None], replications).ravel(),
         )
+        cells = slice(None) if lacking.all() else lacking.ravel()
+        values.reshape(len(values), -1)[:, cells] = self._model.simulate(owners[cells], keys[cells])
 
 
 class PythonSupply(SimulatedSupply):
@@ -154,7 +154,9 @@ class PythonSupply(SimulatedSupply):
         to_share = 0 if self._workers.count == 1 else -(-4 * self._workers.count // systems)
         return max(done // 25, to_share)
 
-    def fill(self, values: Floats, cells: Ints, systems: Ints, replications: Ints) -> None:
+    def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
+        rows, stages = np.nonzero(lacking)
+        systems, replications = systems[rows], replications[stages]
         seeds = self.keys(systems, replications).tolist()
         jobs = [
             (seed, self._parameters[system]) for seed, system in zip(seeds, systems.tolist(), strict=True)
@@ -166,7 +168,7 @@ class PythonSupply(SimulatedSupply):
             ):
                 after = first + len(batch.values)
                 if batch.values:
-                    values[:, cells[first:after]] = np.transpose(batch.values)
+                    values[:, rows[first:after], stages[first:after]] = np.transpose(batch.values)
                 if batch.fault:
                     faults[after] = batch.fault
         except KeyboardInterrupt:
