@@ -67,9 +67,7 @@ def _feasibility(result: Result) -> Answer:
     ]
     details = details if undecided else []
     level = standings.first_met(study, findings)
-    positions = (
-        [len(c.thresholds) - 1 for c in study.constraints] if level is None else study.levels[level].tolist()
-    )
+    positions = standings.preferred_positions(study, findings)
     states = findings.at_levels(np.array([positions]))[:, 0]
     meet, unknown = int((states == FEASIBLE).sum()), int((states == UNDECIDED).sum())
     limits = phrases.limits_at(study.constraints, positions)
@@ -155,6 +153,27 @@ def _portfolio(result: Result) -> Answer:
         return Answer(f"One system is the best at every level that can be met: {names[0]}.", details)
     return Answer(
         f"As the limits relax, {len(names):,} systems take turns as the best: {listing(names, 6)}.", details
+    )
+
+
+def picture_caption(result: Result) -> str:
+    """How to read the one picture of a result."""
+    study = result.study
+    if study.method.answer == "best":
+        return "Each mark is a system, at its estimated means. A system drops out as soon as it cannot win, so some limits stay unsettled."
+    positions = standings.preferred_positions(study, result.findings)
+    held = f" The other limits are {phrases.limits_at(study.constraints[2:], positions[2:])}." * (
+        len(positions) > 2
+    )
+    if study.method.answer == "portfolio":
+        return (
+            "The best system under each set of limits."
+            + " A question mark is only the leader so far." * (result.status != "complete")
+            + held
+        )
+    return (
+        "How many systems meet each set of limits; a figure with a question mark counts those undecided."
+        + held
     )
 
 

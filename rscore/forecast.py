@@ -180,12 +180,22 @@ class _Forecast:
         met = np.flatnonzero(np.isfinite(feasible).any(axis=0))
         if not met.size:
             return infeasible.max(axis=1)
-        level = met[0]
-        # Being infeasible at θ counts only once θ has come down that far, or at every level.
-        out = np.minimum(np.maximum(infeasible[:, level], feasible[:, level].min()), infeasible.max(axis=1))
-        leaves = self._contests(feasible[:, [level]], out[:, None], weights)[:, 0]
-        counts = np.maximum(leaves, infeasible[:, :level].max(axis=1, initial=0))
-        return np.minimum(counts, max(np.sort(counts)[-2:][0], feasible[:, level].min()))
+        # θ comes down to each level that can be met, and a system may leave at any of them while θ is there.
+        reached = np.minimum.accumulate(feasible.min(axis=0))
+        passed = np.append(np.inf, reached[:-1])
+        visited = np.flatnonzero(reached < passed)
+        out_before = np.maximum.accumulate(np.pad(infeasible, ((0, 0), (1, 0))), axis=1)
+        out = np.maximum(infeasible, reached)[:, visited]
+        # Its rival there is the best feasible system, or the best of those first known to be feasible.
+        first = np.where(feasible <= reached, feasible, np.inf)
+        leaves = np.minimum(
+            *(self._contests(rivals[:, visited], out, weights) for rivals in (feasible, first))
+        )
+        leaves = np.maximum(leaves, out_before[:, visited])
+        counts = np.minimum(
+            np.where(leaves <= passed[visited], leaves, np.inf).min(axis=1), out_before[:, -1]
+        )
+        return np.minimum(counts, max(np.sort(counts)[-2:][0] if len(counts) > 1 else 0, reached[met[0]]))
 
 
 def _doubled(study: Study, measure: str) -> Study:

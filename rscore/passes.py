@@ -17,6 +17,7 @@ from rscore.arrays import Bools, Ints
 from rscore.errors import InputError, unknown
 from rscore.findings import FEASIBLE, INFEASIBLE, UNDECIDED, Caveat, Checks, Findings, Pass
 from rscore.grid import parse_grid
+from rscore.preview import round_step
 from rscore.procedures import history
 from rscore.procedures.one_phase import feasibility_errors
 from rscore.results import Result
@@ -196,9 +197,7 @@ def finer_thresholds(constraint: Constraint, position: int) -> tuple[float, ...]
     if position == 0:
         return ()
     low, high = sorted(constraint.thresholds[position - 1 : position + 1])
-    least = max((high - low) / 10, (constraint.open_range(high)[1] - high) * 0.999)
-    power = 10.0 ** math.floor(math.log10(least))
-    step = next(multiple * power for multiple in (1, 2, 5, 10) if multiple * power >= least * 0.999)
+    step = round_step(max((high - low) / 10, constraint.open_range(high)[1] - high))
     inside = (
         phrases.rounded(n * step, 14) for n in range(math.floor(low / step), math.ceil(high / step) + 1)
     )

@@ -39,6 +39,12 @@ def amount(part: Constraint | Objective, value: float) -> str:
     return f"{value:,.{max(places - 2, 0)}%}" if part.percent else f"{value:,.{places}f}"
 
 
+def change(part: Constraint | Objective, difference: float) -> str:
+    """'+0.12 points': between percentages, a plain % would read as a ratio."""
+    text = amount(part, abs(difference)).replace("%", " points")
+    return f"{'-' if difference < 0 else '+'}{text}"
+
+
 def limit(constraint: Constraint, threshold: float) -> str:
     """'≤ 5%'."""
     return f"{SIGNS[constraint.direction]} {exact(threshold, constraint.percent)}"

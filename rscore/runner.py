@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from rscore import diagnostics, forecast
 from rscore.arrays import Bools, Ints
@@ -12,11 +13,13 @@ from rscore.procedures.family import perform
 from rscore.results import Result
 from rscore.sampling.sampler import Progress, Sampler
 from rscore.sampling.store import Store
-from rscore.sampling.supply import Halt, open_supply
+from rscore.sampling.supply import Halt, Supply, open_supply
 from rscore.sampling.workers import Workers
 from rscore.study import Study
 
 FAULT = "simulator-failed"
+
+_Seen = TypeVar("_Seen")
 
 
 class SimulatorError(InputError):
@@ -58,13 +61,15 @@ class Execution:
     def estimate(self, study: Study, earlier: Store | None = None) -> forecast.Estimate:
         if study.procedure not in forecast.PROCEDURES:
             raise InputError(f"Only {listing(forecast.PROCEDURES, 9)} have a cost estimate.", "procedure")
+        return self.look(study, Store.for_study(study, earlier), forecast.estimate_cost)
+
+    def look(self, study: Study, store: Store, reader: Callable[[Supply], _Seen]) -> _Seen:
+        """Let `reader` take replications outside any procedure."""
         with Workers(self.workers, self.scheduler) as workers:
             try:
-                return forecast.estimate_cost(
-                    open_supply(study, Store.for_study(study, earlier), workers, self.cancel)
-                )
+                return reader(open_supply(study, store, workers, self.cancel))
             except Halt as halt:
-                raise InputError(halt.fault or "The estimate was cancelled.") from None
+                raise InputError(halt.fault or "It was cancelled.") from None
 
 
 def unless_failed(result: Result) -> Result:

@@ -25,6 +25,12 @@ def first_met(study: Study, findings: Findings) -> int | None:
     return int(met[0]) if len(met) else None
 
 
+def preferred_positions(study: Study, findings: Findings) -> list[int]:
+    """The thresholds of that level, or else the loosest ones."""
+    level = first_met(study, findings)
+    return [len(c.thresholds) - 1 for c in study.tested] if level is None else study.levels[level].tolist()
+
+
 def objective_means(study: Study, findings: Findings) -> Floats:
     assert study.objective is not None
     return findings.means[:, study.measures.index(study.objective.measure)]

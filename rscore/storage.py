@@ -51,6 +51,11 @@ def load_either(path: Path) -> Study | Result:
     return load_run(path) if path.suffix == SUFFIX or zipfile.is_zipfile(path) else load_study(path)
 
 
+def is_saved_run(content: bytes) -> bool:
+    """By its first member, which tells it from a workbook whatever it is called."""
+    return content.startswith(b"PK") and content[30:38] == b"run.json"
+
+
 def read_uploaded_run(file: DataFile) -> Result:
     """Open a saved run from a browser. Its simulator, if it names one, is never loaded."""
     return _open(file, None, None)

@@ -1,6 +1,7 @@
 """The findings as DataFrames, in the user's own signs and units. Levels count from 1."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from rscore.arrays import Ints
 from rscore.dataset import Dataset
 from rscore.errors import InputError, unknown
 from rscore.findings import DECISION_NAMES, FEASIBLE, INFEASIBLE, NOBODY, OPEN, UNDECIDED, Findings, Pass
-from rscore.grid import format_grid
+from rscore.grid import exact, format_grid
 from rscore.study import Constraint, Study
 
 
@@ -41,6 +42,31 @@ def levels(study: Study) -> pd.DataFrame:
         for constraint, positions in zip(study.constraints, study.levels.T, strict=True)
     }
     return pd.DataFrame({"level": np.arange(1, study.level_count + 1), **columns})
+
+
+def levels_met(study: Study, findings: Findings) -> pd.DataFrame:
+    """`levels`, with how many systems are known to meet each, and how many more may."""
+    states = findings.at_levels(study.levels)
+    return levels(study).assign(
+        feasible=(states == FEASIBLE).sum(axis=0), undecided=(states == UNDECIDED).sum(axis=0)
+    )
+
+
+def readable(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+    """Any of these tables as text, with thresholds and means in the user's own units."""
+    formats: dict[str, Callable[[float], str]] = {}
+    for part in filter(None, (study.objective, *study.constraints)):
+        formats[mean_column(part.measure)] = partial(phrases.amount, part)
+    for constraint in study.constraints:
+        formats[threshold_column(constraint)] = partial(exact, percent=constraint.percent)
+
+    def text(column: pd.Series) -> pd.Series:
+        show = formats.get(
+            str(column.name), lambda value: f"{value:.6g}" if isinstance(value, float) else str(value)
+        )
+        return column.astype(object).map(lambda value: "" if pd.isna(value) else show(value))
+
+    return table.apply(text) if len(table) else table
 
 
 def systems(study: Study, findings: Findings, contest: int | None = None) -> pd.DataFrame:
@@ -89,11 +115,12 @@ def recorded(dataset: Dataset) -> pd.DataFrame:
     return pd.DataFrame({"system": dataset.systems, "replications": dataset.counts}).join(means)
 
 
-def feasibility(study: Study, findings: Findings) -> pd.DataFrame:
-    """A row per system and a column per threshold."""
+def feasibility(study: Study, findings: Findings, only: int | None = None) -> pd.DataFrame:
+    """A row per system and a column per threshold: of every constraint, or `only` one."""
     columns = {
         f"{constraint.measure} {phrases.limit(constraint, threshold)}": DECISION_NAMES[decisions]
-        for constraint, checks in zip(study.tested, findings.checks, strict=True)
+        for n, (constraint, checks) in enumerate(zip(study.tested, findings.checks, strict=True))
+        if only in (None, n)
         for threshold, decisions in zip(constraint.thresholds, checks.decision.T, strict=True)
     }
     return pd.DataFrame({"system": study.systems, **columns})

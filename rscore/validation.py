@@ -22,17 +22,21 @@ from rscore.study import Study
 SLACK = 1e-9  # published cases put means exactly on the edge of the tolerance
 
 
+def require_truth(study: Study) -> Model:
+    if not isinstance(study.source, Model):
+        raise InputError(
+            "The guarantee can be checked only where the true means are known: with a normal, bernoulli or "
+            f"inventory source, not '{study.source.kind}'.",
+            "source",
+        )
+    return study.source
+
+
 class Scorer:
     """Says whether an answer is correct, given the model's true means."""
 
     def __init__(self, study: Study) -> None:
-        if not isinstance(study.source, Model):
-            raise InputError(
-                "The guarantee can be checked only where the true means are known: with a normal, bernoulli or "
-                f"inventory source, not '{study.source.kind}'.",
-                "source",
-            )
-        self._study, means = study, study.source.true_means()
+        self._study, means = study, require_truth(study).true_means()
         self._desirable: list[Bools] = []
         self._unacceptable: list[Bools] = []
         for constraint in study.tested:

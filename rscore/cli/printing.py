@@ -22,21 +22,19 @@ def _paragraphs(*texts: str) -> str:
 
 
 def _table(table: pd.DataFrame, rows: int = _ROWS) -> str:
-    shown = (
-        table.head(rows)
-        .astype(object)
-        .map(lambda v: "-" if pd.isna(v) else f"{v:.6g}" if isinstance(v, float) else v)
-    )
     more = f"\n... and {len(table) - rows:,} more rows; --json has them all." if len(table) > rows else ""
-    return shown.to_string(index=False) + more
+    return table.head(rows).to_string(index=False, na_rep="", float_format="{:.6g}".format) + more
 
 
 def _main_table(result: Result) -> str:
     study = result.study
     if study.method.answer == "portfolio":
-        return _table(result.portfolio_table())
+        return _table(tables.readable(study, result.portfolio_table()))
     if study.method.answer == "best":
-        return _table(tables.ranking(study, result.findings).iloc[:, : 4 + len(study.measures)], 10)
+        return _table(
+            tables.readable(study, tables.ranking(study, result.findings).iloc[:, : 4 + len(study.measures)]),
+            10,
+        )
     matrix = result.feasibility_table()
     if len(matrix) <= _ROWS and matrix.shape[1] <= _COLUMNS:
         return _table(matrix)

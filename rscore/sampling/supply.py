@@ -15,6 +15,7 @@ from rscore.sources import Model, PythonSource, RecordedSource
 from rscore.study import Study
 
 _MOST_AT_ONCE = 2**18  # replications in a block
+_MOST_DRAWS = 2**24  # random numbers in a block, so that a cancel is heard within a second or so
 
 
 class Halt(Exception):
@@ -102,9 +103,9 @@ class SimulatedSupply(Supply):
         kept = int(self.store.reach(self.sequence)[systems].min()) - done
         return min(super().stride(systems, done), kept if kept > 0 else self.look_ahead(len(systems), done))
 
+    @abstractmethod
     def look_ahead(self, systems: int, done: int) -> int:
         """The most replications of each system to simulate before they are known to be needed."""
-        return _MOST_AT_ONCE
 
     @abstractmethod
     def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
@@ -130,6 +131,9 @@ class ModelSupply(SimulatedSupply):
     def __init__(self, study: Study, store: Store, model: Model) -> None:
         super().__init__(study, store)
         self._model = model
+
+    def look_ahead(self, systems: int, done: int) -> int:
+        return _MOST_DRAWS // (self._model.effort * systems)
 
     def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
         owners, keys = (

@@ -56,6 +56,11 @@ class Source(ABC):
 class Model(Source):
     """A built-in model: it simulates many replications at once, and knows its true means."""
 
+    @property
+    def effort(self) -> int:
+        """Random numbers in one replication."""
+        return len(self.measure_names or ())
+
     @abstractmethod
     def simulate(self, systems: Ints, keys: streams.Keys) -> Floats:
         """Measures by replications. Replication n is of `systems[n]`, driven by the stream `keys[n]`."""

@@ -79,6 +79,10 @@ class InventorySource(Model):
         low, high = self._policies.tolist()
         return {"reorder point": tuple(low), "order up to": tuple(high)}
 
+    @property
+    def effort(self) -> int:
+        return self.warmup + self.periods
+
     def is_binary(self, measure: str) -> bool:
         return self.periods == 1 and self.measure_names[self.column(measure)] == "shortage"
 
@@ -91,13 +95,13 @@ class InventorySource(Model):
         }
 
     def simulate(self, systems: Ints, keys: streams.Keys) -> Floats:
-        step = max(_DRAWS_AT_ONCE // (self.warmup + self.periods), 256)
+        step = max(_DRAWS_AT_ONCE // self.effort, 256)
         parts = [slice(start, start + step) for start in range(0, len(keys), step)]
         return np.concatenate([self._simulate(systems[part], keys[part]) for part in parts], axis=1)
 
     def _simulate(self, systems: Ints, keys: streams.Keys) -> Floats:
         low, high = self._policies[:, systems]
-        periods = np.arange(self.warmup + self.periods)[:, None]
+        periods = np.arange(self.effort)[:, None]
         demand = np.searchsorted(_CUMULATIVE, streams.uniform(keys, periods))
         stock = np.empty((len(periods) + 1, len(keys)), dtype=int)  # before each period's order
         stock[0] = high

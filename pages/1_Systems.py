@@ -1,0 +1,5 @@
+from rscore.ui import frame, systems
+
+space = frame.page("Systems")
+systems.source_editor(space)
+systems.spread_preview(space)

@@ -1,0 +1,8 @@
+from rscore.ui import frame, thresholds
+
+space = frame.page("Thresholds")
+thresholds.objective_editor(space)
+thresholds.constraints_editor(space)
+thresholds.preference_editor(space)
+thresholds.settings_editor(space)
+thresholds.next_steps()

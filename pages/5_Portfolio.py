@@ -1,0 +1,4 @@
+from rscore.ui import answer, frame, portfolio
+
+space = frame.page("Portfolio", "What does relaxing a limit buy?")
+answer.answer_page(space, "portfolio", portfolio.portfolio_body)

@@ -1,0 +1,3 @@
+from rscore.ui import frame, trajectories
+
+trajectories.trajectories_body(frame.page("Trajectories", "How was each limit decided?"))

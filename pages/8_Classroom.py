@@ -1,0 +1,4 @@
+from rscore.ui import classroom, frame
+
+frame.page("Classroom")
+classroom.classroom_body()

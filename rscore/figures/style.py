@@ -1,0 +1,110 @@
+"""The look that all figures share. It works on light and dark pages, and never relies on colour alone."""
+
+import html
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from rscore import phrases
+from rscore.findings import FEASIBLE, INFEASIBLE, UNDECIDED
+from rscore.study import Constraint, Objective
+
+# From Okabe and Ito's palette for colour-blind readers.
+BLUE, RED, GREEN, GOLD, GREY = "#1f83c4", "#d55e00", "#009e73", "#e69f00", "#8a8f98"
+PALE_BLUE, PALE_GREY = "rgba(31,131,196,0.2)", "rgba(138,143,152,0.25)"
+FILLS = ("#8ecbf0", "#f5c66b", "#7fd4bb", "#e5b3d0", "#f3ec8e", "#f0a877", "#b7b7ee", "#c5dd9b")
+INK = "#1b1f24"  # for text on the fills
+
+COLOURS = {FEASIBLE: BLUE, INFEASIBLE: RED, UNDECIDED: GREY}
+SYMBOLS = {FEASIBLE: "circle", INFEASIBLE: "x", UNDECIDED: "diamond-open"}
+GLYPHS = {FEASIBLE: "✓", INFEASIBLE: "✗", UNDECIDED: "?"}
+OWN_TEXT = "%{hovertext}<extra></extra>"  # users' text goes in hovertext, never into a template
+
+
+def text(words: object, most: int = 200) -> str:
+    """The user's text, as Plotly should show it: neither tags nor TeX."""
+    words = str(words)
+    words = words if len(words) <= most else f"{words[: most - 1]}…"
+    return html.escape(words, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def wrapped(words: str, width: int) -> str:
+    """`text` on at most two lines. A cut name keeps its end, where a question mark may stand."""
+    lines = textwrap.wrap(words, width)
+    return "<br>".join(map(text, lines if len(lines) <= 2 else [lines[0], f"…{words[1 - width :]}"]))
+
+
+def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
+    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}
+    figure.update_layout(
+        height=height, margin={"l": 10, "r": 20, "t": 40, "b": 10}, legend=legend, font={"size": 14}
+    )
+    figure.update_xaxes(automargin=True, zeroline=False).update_yaxes(automargin=True, zeroline=False)
+    return figure.update_layout(**layout)
+
+
+def axis(part: Constraint | Objective, **more: Any) -> dict[str, Any]:
+    """An axis in the measure's own units."""
+    hint = (
+        f" ({'higher' if part.goal == 'max' else 'lower'} is better)" if isinstance(part, Objective) else ""
+    )
+    return {"title": text(part.measure, 40) + hint, "tickformat": ".4~%" if part.percent else None, **more}
+
+
+def labelled_axis(labels: Sequence[str], most: int = 13, **more: Any) -> dict[str, Any]:
+    """An axis over the positions 0, 1, ..., of which at most `most` are labelled."""
+    ticks = list(range(0, len(labels), max(math.ceil(len(labels) / most), 1)))
+    return {"tickvals": ticks, "ticktext": [text(labels[n], 32) for n in ticks], "showgrid": False, **more}
+
+
+def grid_axis(constraint: Constraint | None) -> dict[str, Any]:
+    if constraint is None:
+        return {"visible": False}
+    labels = [phrases.limit(constraint, threshold) for threshold in constraint.thresholds]
+    return labelled_axis(labels, title=f"{text(constraint.measure, 40)} (tight → loose)")
+
+
+def plane(
+    across: Constraint,
+    up: Constraint | None,
+    shade: np.ndarray,
+    labels: np.ndarray,
+    hints: np.ndarray,
+    **colours: Any,
+) -> go.Figure:
+    """A labelled tile for each pair of two constraints' thresholds. The arrays are `up` by `across`."""
+    gap = 2 if max(shade.shape) <= 30 else 0
+    figure = go.Figure(
+        go.Heatmap(
+            z=shade,
+            hovertext=hints,
+            hovertemplate=OWN_TEXT,
+            hoverongaps=False,
+            xgap=gap,
+            ygap=gap,
+            showscale=False,
+            **{"colorscale": [[0, "#eaf3fa"], [1, "#62b0e3"]]} | colours,
+        )
+    )
+    rows, columns = np.nonzero(labels != "")
+    font = {"color": INK, "size": 14 if shade.shape[1] <= 9 else 11}
+    figure.add_scatter(
+        x=columns, y=rows, text=labels[rows, columns], mode="text", textfont=font, hoverinfo="skip"
+    )
+    height = int(np.clip(120 + 52 * len(shade), 170, 480))
+    styled(figure, height, xaxis=grid_axis(across), yaxis=grid_axis(up), showlegend=False, margin={"t": 10})
+    return figure.update_xaxes(range=[-0.5, shade.shape[1] - 0.5]).update_yaxes(
+        range=[-0.5, len(shade) - 0.5]
+    )
+
+
+def sparse(labels: np.ndarray, rows: int = 12, columns: int = 14) -> np.ndarray:
+    """Blank all but a regular sample of a plane's labels, so that those left do not overlap."""
+    down, along = math.ceil(labels.shape[0] / rows), math.ceil(labels.shape[1] / columns)
+    kept, sample = np.full(labels.shape, "", dtype=object), np.s_[down // 2 :: down, along // 2 :: along]
+    kept[sample] = labels[sample]
+    return kept

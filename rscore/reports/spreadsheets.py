@@ -1,0 +1,84 @@
+"""Tables for spreadsheet programs, in which the user's text must never become a formula."""
+
+import io
+import math
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from rscore import answers, standings, tables
+from rscore.results import Result
+from rscore.study_file import study_to_toml
+
+_MOST_COLUMNS = 16_000  # Excel stops at 16,384
+
+
+def _defused(value: Any) -> Any:
+    risky = isinstance(value, str) and (
+        value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
+    )
+    return f"'{value}" if risky else value
+
+
+def csv(table: pd.DataFrame) -> bytes:
+    """Text that would start a formula gets a leading apostrophe. The byte-order mark tells Excel it is UTF-8."""
+    safe = table.apply(
+        lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(_defused)
+    )
+    return safe.rename(columns=_defused).to_csv(index=False).encode("utf-8-sig")
+
+
+def sheets(result: Result) -> dict[str, pd.DataFrame]:
+    study, answer = result.study, answers.answer(result)
+    words = [
+        answer.headline,
+        *answer.details,
+        answers.promise(result),
+        *(f"Warning, {w}" for w in result.warnings),
+    ]
+    found = {"Answer": pd.DataFrame({"answer": words}), "Systems": result.systems_table()}
+    if study.method.answer == "portfolio":
+        found["Portfolio"] = result.portfolio_table()
+    elif standings.has_levels(study):
+        found["Levels"] = tables.levels_met(study, result.findings)
+    if study.tested:
+        matrix = result.feasibility_table().set_index("system")
+        for n, start in enumerate(range(0, matrix.shape[1], _MOST_COLUMNS), 1):
+            found["Feasibility" + f" {n}" * (n > 1)] = matrix.iloc[
+                :, start : start + _MOST_COLUMNS
+            ].reset_index()
+    if len(result.passes) > 1:
+        found["Passes"] = tables.passes(study, result.passes)
+    if len(needed := result.needed_table()):
+        found["To simulate next"] = needed
+    return found | {"Study": pd.DataFrame({"study file": study_to_toml(study).splitlines()})}
+
+
+def _cell(sheet: Any, value: Any, bold: bool = False) -> Any:
+    if not isinstance(value, str):
+        return None if pd.isna(value) or not math.isfinite(value) else value
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("�", value))
+    cell.data_type = "s"
+    if bold:
+        cell.font = Font(bold=True)
+    return cell
+
+
+def workbook(result: Result) -> bytes:
+    book, buffer = Workbook(write_only=True), io.BytesIO()
+    for name, table in sheets(result).items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "B2" if table.shape[1] > 1 else "A2"
+        for n, (title, column) in enumerate(table.items(), 1):
+            longest = max(len(value) if isinstance(value, str) else 10 for value in [title, *column.head(50)])
+            sheet.column_dimensions[get_column_letter(n)].width = min(longest + 3, 120)
+        sheet.append([_cell(sheet, title, bold=True) for title in table.columns])
+        for row in table.itertuples(index=False):
+            sheet.append([_cell(sheet, value) for value in row])
+    book.save(buffer)
+    return buffer.getvalue()

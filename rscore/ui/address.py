@@ -1,0 +1,72 @@
+"""Controls whose values live in the page's address, so that a link carries them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from rscore.errors import InputError
+from rscore.grid import exact, parse_number
+
+
+def _control(
+    name: str,
+    parse: Callable[[str], Any],
+    default: Any,
+    draw: Callable[[str], Any],
+    show: Callable[[Any], str],
+) -> Any:
+    key = f"address/{name}"
+    if key not in st.session_state:
+        try:
+            st.session_state[key] = parse(st.query_params[name]) if name in st.query_params else default
+        except InputError as error:
+            st.session_state[key] = default
+            st.toast(f"The address has a bad value for “{name}”, so the usual one is used. {error}")
+    value = draw(key)
+    st.session_state["address"][name] = show(value)
+    return value
+
+
+def begin() -> None:
+    st.session_state["address"] = {}
+
+
+def publish() -> None:
+    """Write the controls drawn since `begin` into the address."""
+    if st.query_params.to_dict() != st.session_state["address"]:
+        st.query_params.from_dict(st.session_state["address"])
+
+
+def slider(name: str, label: str, low: float, high: float, default: float, step: float) -> Any:
+    """Whole numbers if `step` is one."""
+
+    def parse(text: str) -> float:
+        try:
+            number = parse_number(text)
+        except InputError:
+            raise InputError("It must be a number.") from None
+        if not low <= number <= high:
+            raise InputError(f"It must be from {low} to {high}.")
+        return type(step)(number)
+
+    return _control(
+        name, parse, default, lambda key: round(st.slider(label, low, high, step=step, key=key), 6), exact
+    )
+
+
+def choice(
+    name: str, label: str, options: Mapping[str, str], widget: Callable[..., Any] = st.selectbox, **more: Any
+) -> str:
+    def parse(text: str) -> str:
+        if text not in options:
+            raise InputError(f"It must be one of {', '.join(options)}.")
+        return text
+
+    return _control(
+        name,
+        parse,
+        next(iter(options)),
+        lambda key: widget(label, list(options), format_func=options.get, key=key, **more),
+        str,
+    )

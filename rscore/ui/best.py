@@ -1,0 +1,70 @@
+"""The Best system page, and the home page's picture."""
+
+import numpy as np
+import streamlit as st
+
+from rscore import answers, standings, tables
+from rscore.figures import selection
+from rscore.findings import FEASIBLE, INFEASIBLE
+from rscore.phrases import counted
+from rscore.results import Result
+from rscore.ui import widgets
+from rscore.ui.workspace import Workspace
+
+
+def overview_body(space: Workspace, result: Result) -> None:
+    widgets.chart(selection.overview(result), "overview")
+    widgets.caption(answers.picture_caption(result))
+    page = {"feasibility": "Feasibility", "best": "Best system", "portfolio": "Portfolio"}[
+        result.study.method.answer
+    ]
+    label = (
+        "See the shortlist, and what to simulate next" if result.status == "needs-data" else "See the details"
+    )
+    widgets.link(page, label, icon=":material/arrow_forward:")
+
+
+def best_body(space: Workspace, result: Result) -> None:
+    study = result.study
+    (chosen,), (level,) = standings.leaders(study, result.findings)
+    if study.tested:
+        picture, levels = st.columns([3, 2], gap="large")
+        with picture:
+            measures = [constraint.measure for constraint in study.constraints]
+            across = st.selectbox("Plot against", measures, width=260) if len(measures) > 1 else measures[0]
+            widgets.chart(selection.at_level(result, level, chosen, measures.index(across)), "best")
+            widgets.caption(answers.picture_caption(result))
+        with levels:
+            _levels(result, level)
+    else:
+        widgets.chart(selection.overview(result), "best")
+
+    table = tables.ranking(study, result.findings)
+    counts = table["outcome"].value_counts(sort=False)
+    st.subheader(
+        "Why the others lost" if result.status == "complete" else "The shortlist, and who is out",
+        anchor=False,
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        table = widgets.name_filter(table, "ranking")
+        shown = st.pills(
+            "Show only", counts.index.tolist(), format_func=lambda outcome: f"{outcome} ({counts[outcome]:,})"
+        )
+    widgets.table(table[table["outcome"] == shown] if shown else table, "systems", study)
+
+
+def _levels(result: Result, level: int) -> None:
+    study = result.study
+    states = standings.level_states(study, result.findings)[: level + 1]
+    table = tables.levels(study).head(level + 1)
+    table.insert(
+        1,
+        "met?",
+        np.select([states == FEASIBLE, states == INFEASIBLE], ["✓ yes", "✗ by none"], "? undecided"),
+    )
+    st.markdown(
+        f"**This level, and the {counted(level, 'level')} that you prefer to it**"
+        if level
+        else "**Your most preferred level**"
+    )
+    widgets.table(table.iloc[::-1], "levels-met", study, rows=11)

@@ -1,0 +1,212 @@
+"""Small parts that every page uses. The user's text passes through `plain` wherever Markdown is rendered."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.errors import StreamlitAPIException
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from rscore import phrases, reports, tables
+from rscore.readers import DataFile
+from rscore.settings import WholeSetting
+from rscore.study import Study
+
+PAGES = {
+    "Home": "app.py",
+    "Systems": "pages/1_Systems.py",
+    "Thresholds": "pages/2_Thresholds.py",
+    "Feasibility": "pages/3_Feasibility.py",
+    "Best system": "pages/4_Best_system.py",
+    "Portfolio": "pages/5_Portfolio.py",
+    "Trajectories": "pages/6_Trajectories.py",
+    "Guarantee": "pages/7_Guarantee.py",
+    "Classroom": "pages/8_Classroom.py",
+}
+
+_MARKUP = re.compile(r"[\\`*\[\]<>$~|#&]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=\d)[.)](?= |$)")
+# Links, emoji and arrows are found after escapes are undone, so an invisible joiner has to break them.
+_PATTERNS = re.compile(r"(?i):(?=[^\s\d])|:(?=\d+\w*:(?!\d))|(?<=www)(?=\.)|@|[-<>](?=\\?[->=])")
+_ROWS_SHOWN = 5_000
+
+
+def plain(text: object) -> str:
+    """Markdown that shows exactly `text`, on one line."""
+    escaped = _MARKUP.sub(lambda match: f"\\{match[0]}", " ".join(str(text).split()))
+    return _PATTERNS.sub(lambda match: f"{match[0]}\u2060", escaped)
+
+
+def caption(text: str) -> None:
+    st.caption(plain(text))
+
+
+def bullets(sentences: Sequence[str]) -> None:
+    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+
+
+def problem(error: Exception | None, *fields: str) -> None:
+    """Show an error here: any error, or only one that is about one of `fields`."""
+    if error and (not fields or getattr(error, "field", None) in fields):
+        st.error(plain(error), icon=":material/error:")
+
+
+def link(page: str, label: str | None = None, **options: Any) -> None:
+    with suppress(StreamlitAPIException):  # a page started by itself has no others to link to
+        st.page_link(PAGES[page], label=label or page, **options)
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    holder: Any,
+    name: str,
+    then: Callable[[], None] | None = None,
+    **options: Any,
+) -> None:
+    """A widget that edits `holder.name`, calling `then` after a change."""
+    key = f"{st.session_state.get('page')}/{holder.key}/{name}"
+
+    def change() -> None:
+        setattr(holder, name, st.session_state[key])
+        if then:
+            then()
+
+    if st.session_state.get(key, ...) != getattr(holder, name):
+        st.session_state[key] = getattr(holder, name)
+    widget(label, key=key, on_change=change, **options)
+
+
+def whole_number(setting: WholeSetting, holder: Any) -> None:
+    bound(
+        st.number_input,
+        setting.label,
+        holder,
+        setting.key,
+        min_value=setting.low,
+        max_value=setting.high,
+        step=1,
+        help=setting.help,
+    )
+
+
+def data_files(uploads: Sequence[UploadedFile] | None) -> list[DataFile]:
+    return [DataFile(upload.name, upload.getvalue()) for upload in uploads or ()]
+
+
+def chart(figure: go.Figure, name: str) -> None:
+    st.plotly_chart(
+        figure,
+        key=f"chart-{name}",
+        config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]},
+    )
+
+
+def download(label: str, data: Callable[[], bytes | str], file_name: str, **options: Any) -> None:
+    """The file is made only when asked for."""
+    st.download_button(
+        label,
+        data,
+        file_name,
+        key=f"download-{file_name}",
+        on_click="ignore",
+        icon=":material/download:",
+        **options,
+    )
+
+
+def _in_units(study: Study, table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Numbers stay numbers, so that they sort; only their format changes."""
+    formats: dict[str, tuple[bool, str]] = {}
+    for part in filter(None, (study.objective, *study.constraints)):
+        formats[tables.mean_column(part.measure)] = (
+            part.percent,
+            f"%.{max(phrases.decimals(part) - 2 * part.percent, 0)}f",
+        )
+    formats |= {
+        tables.threshold_column(constraint): (constraint.percent, "%.12g") for constraint in study.constraints
+    }
+    shown, columns = table.copy(), {}
+    for name, (percent, number) in formats.items():
+        if name in table:
+            shown[name] = table[name] * (100 if percent else 1)
+            columns[name] = st.column_config.NumberColumn(format=number + "%%" * percent)
+    return shown, columns
+
+
+def table(
+    data: pd.DataFrame,
+    name: str,
+    study: Study | None = None,
+    dress: Callable[[pd.DataFrame], Any] | None = None,
+    rows: int = 10,
+) -> None:
+    """A sortable table with its download. `dress` changes only how it looks."""
+    shown, columns = _in_units(study, data.head(_ROWS_SHOWN)) if study else (data.head(_ROWS_SHOWN), {})
+    if data.shape[1] > 6 and data.columns[0] == "system":
+        columns["system"] = st.column_config.Column(pinned=True)
+    height = 35 * (min(len(shown), rows) + 1) + 3
+    st.dataframe(
+        dress(shown) if dress else shown,
+        hide_index=True,
+        column_config=columns,
+        placeholder="",
+        height=max(height, 73),
+    )
+    more = f" ({_ROWS_SHOWN:,} shown)" * (len(data) > _ROWS_SHOWN)
+    download(
+        f"Download {phrases.counted(len(data), 'row')}{more}",
+        partial(reports.csv, data),
+        f"{name}.csv",
+        type="tertiary",
+    )
+
+
+def name_filter(data: pd.DataFrame, key: str) -> pd.DataFrame:
+    """With many systems, a box to find them by name."""
+    if len(data) <= 25:
+        return data
+    words = st.text_input("Find systems", key=f"find-{key}", placeholder="Part of a name", width=320)
+    return data[data["system"].str.contains(words.strip(), case=False, regex=False)]
+
+
+def threshold_sliders(
+    study: Study, start: Sequence[int], key: str, only: Sequence[int] | None = None
+) -> list[int]:
+    """A slider through each constraint's grid, or only some constraints'. Returns all the positions."""
+    positions, chosen = list(start), range(len(start)) if only is None else only
+    for row in range(0, len(chosen), 4):
+        for n, column in zip(
+            chosen[row : row + 4], st.columns(min(len(chosen), 4), gap="large"), strict=False
+        ):
+            constraint = study.constraints[n]
+            labels = [phrases.limit(constraint, threshold) for threshold in constraint.thresholds]
+            own_key, label = f"{key}/{hash((constraint, start[n]))}", plain(constraint.measure)
+            if len(labels) == 1:
+                column.selectbox(label, labels, key=own_key, disabled=True)
+            else:
+                positions[n] = labels.index(
+                    column.select_slider(label, labels, labels[start[n]], key=own_key)
+                )
+    return positions
+
+
+def two_axes(study: Study, key: str) -> tuple[int, int | None]:
+    """Which constraints go across and up. There is a choice only with three or more."""
+    measures = [constraint.measure for constraint in study.constraints]
+    if len(measures) <= 2:
+        return 0, 1 if len(measures) == 2 else None
+    left, right = st.columns(2)
+    across = left.selectbox("Across", measures, key=f"{key}-across")
+    up = right.selectbox("Up", [measure for measure in measures if measure != across], key=f"{key}-up")
+    return measures.index(across), measures.index(up)
+
+
+def held_note(study: Study, across: int, up: int | None, held: Sequence[int]) -> str:
+    others = [n for n in range(len(held)) if n not in (across, up)]
+    limits = phrases.limits_at([study.constraints[n] for n in others], [held[n] for n in others])
+    return f" With {limits}, as set above." if others else ""
