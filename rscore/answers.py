@@ -54,7 +54,8 @@ def _earlier_levels(result: Result, level: int) -> list[str]:
     )
     sentences = [f"No system meets the more preferred {phrases.level_numbers(unmet)}."] if unmet else []
     if unsettled:
-        sentences.append(f"Whether a system meets {phrases.level_numbers(unsettled)} is undecided.")
+        which = f" ({phrases.level(result.study, unsettled[0])})" if len(unsettled) == 1 else ""
+        sentences.append(f"Whether a system meets {phrases.level_numbers(unsettled)}{which} is undecided.")
     return sentences
 
 
@@ -93,6 +94,11 @@ def estimates(result: Result, system: int) -> str:
     )
 
 
+def _settings(result: Result, system: int) -> list[str]:
+    factors = phrases.factors(result.study, system)
+    return [f"It has {factors}."] if factors else []
+
+
 def _best(result: Result) -> Answer:
     study, selection = result.study, result.findings.selection
     assert selection is not None and study.objective is not None
@@ -112,7 +118,14 @@ def _best(result: Result) -> Answer:
             else ""
         )
         lead = f"The leader so far is {phrases.system(leader.system)}{at}. This is not yet guaranteed."
-        return Answer(headline, [lead, *(_earlier_levels(result, leader.level - 1) if leader.level else [])])
+        return Answer(
+            headline,
+            [
+                lead,
+                *_settings(result, study.systems.index(leader.system)),
+                *(_earlier_levels(result, leader.level - 1) if leader.level else []),
+            ],
+        )
     if winner == NOBODY:
         least = phrases.level(study, study.level_count - 1)
         return Answer(
@@ -123,7 +136,7 @@ def _best(result: Result) -> Answer:
         f"{_capital(study.systems[winner])} is the best choice: it has the {phrases.best_word(study.objective)} "
         f"of {rivals if study.tested else 'all systems'}."
     )
-    details = [f"Its estimated means are {estimates(result, winner)}."]
+    details = [*_settings(result, winner), f"Its estimated means are {estimates(result, winner)}."]
     return Answer(headline, details + (_earlier_levels(result, level) if study.tested else []))
 
 
@@ -160,15 +173,22 @@ def picture_caption(result: Result) -> str:
     """How to read the one picture of a result."""
     study = result.study
     if study.method.answer == "best":
-        return "Each mark is a system, at its estimated means. A system drops out as soon as it cannot win, so some limits stay unsettled."
+        levels = (
+            " A level is one combination of limits, and level 1 is the most preferred."
+            if study.tested
+            else ""
+        )
+        return f"Each mark is a system, at its estimated means.{levels}"
     positions = standings.preferred_positions(study, result.findings)
-    held = f" The other limits are {phrases.limits_at(study.constraints[2:], positions[2:])}." * (
-        len(positions) > 2
+    held = (
+        f" The other limits are {phrases.limits_at(study.constraints[2:], positions[2:])}."
+        if len(positions) > 2
+        else ""
     )
     if study.method.answer == "portfolio":
         return (
             "The best system under each set of limits."
-            + " A question mark is only the leader so far." * (result.status != "complete")
+            + (" A question mark is only the leader so far." if result.status != "complete" else "")
             + held
         )
     return (

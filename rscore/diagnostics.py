@@ -160,7 +160,7 @@ def check_data(supply: Supply) -> list[Caveat]:
     if usable.set_aside.size:
         numbers = [str(number) for number in usable.set_aside]
         parts.append(
-            f"Replication{'s' * (len(numbers) > 1)} {listing(numbers)}, which some system lacks, "
+            f"Replication{'s' if len(numbers) > 1 else ''} {listing(numbers)}, which some system lacks, "
             f"{'were' if len(numbers) > 1 else 'was'} set aside for every system, so that pairs stay aligned."
         )
     else:

@@ -20,6 +20,7 @@ from rscore.study import Constraint, Study
 PROCEDURES = ("rf", "berf", "recycle-b", "kn", "zak+", "ak+", "fap+")
 ENOUGH = 0.8  # advice on what to simulate next aims to be enough in this share of the draws
 
+_LEAST_GROWTH = 1.3
 _MOST_DRAWS, _CELLS = 40, 4_000_000
 _STAGES = np.unique(np.geomspace(2, 1e15, 600).astype(np.int64))
 
@@ -30,10 +31,12 @@ class Estimate:
 
     Attributes:
         replications: the total to expect.
+        longest: what the system that runs longest will take.
         if_doubled: the total with one measure's tolerance or indifference doubled (its odds ratio squared).
     """
 
     replications: int
+    longest: int
     if_doubled: Mapping[str, int]
 
     @property
@@ -220,11 +223,15 @@ def estimate_cost(supply: Supply) -> Estimate:
     )
     values = supply.values(everyone, 0, int(stages))
 
-    def total(variant: Study) -> int:
-        counts = np.maximum(_Forecast(variant, everyone, values).draws(), study.first_stage)
-        return round(float(np.median(counts.sum(axis=1)))) * study.batch_size
+    def typical(variant: Study) -> tuple[int, int]:
+        counts = (
+            np.maximum(_Forecast(variant, everyone, values).draws(), study.first_stage) * study.batch_size
+        )
+        return round(float(np.median(counts.sum(axis=1)))), round(float(np.median(counts.max(axis=1))))
 
-    return Estimate(total(study), {measure: total(_doubled(study, measure)) for measure in study.measures})
+    return Estimate(
+        *typical(study), {measure: typical(_doubled(study, measure))[0] for measure in study.measures}
+    )
 
 
 def more_needed(supply: Supply, findings: Findings) -> Ints:
@@ -237,7 +244,6 @@ def more_needed(supply: Supply, findings: Findings) -> Ints:
     for count in np.unique(counts).tolist():
         values[:, counts == count, :count] = supply.values(systems[counts == count], 0, count)
     final = np.ceil(np.quantile(_Forecast(study, systems, values, findings).draws(), ENOUGH, axis=0))
-    next_stage = findings.replications[systems] + study.batch_size
-    return np.maximum(
-        np.maximum(np.minimum(final, 1e12).astype(int) * study.batch_size, next_stage) - available, 0
-    )
+    # A test on the verge of its decision can linger, and each round costs the user more than a few replications.
+    least = np.ceil(findings.replications[systems] // study.batch_size * _LEAST_GROWTH) + 1
+    return np.maximum(np.clip(final, least, 1e12).astype(int) * study.batch_size - available, 0)

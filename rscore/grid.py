@@ -92,7 +92,7 @@ def exact(number: float, percent: bool = False) -> str:
         text = f"{digits:f}"
     elif percent:
         text = f"{digits:e}"
-    return text + "%" * percent
+    return text + ("%" if percent else "")
 
 
 def format_grid(numbers: Sequence[float], percent: bool = False) -> str:

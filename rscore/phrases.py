@@ -42,7 +42,13 @@ def amount(part: Constraint | Objective, value: float) -> str:
 def change(part: Constraint | Objective, difference: float) -> str:
     """'+0.12 points': between percentages, a plain % would read as a ratio."""
     text = amount(part, abs(difference)).replace("%", " points")
-    return f"{'-' if difference < 0 else '+'}{text}"
+    return f"{'-' if difference < 0 else '+'}{text}" if round(difference, decimals(part)) else text
+
+
+def gain(objective: Objective, difference: float) -> str:
+    return change(objective, difference) + (
+        " (within the indifference)" if abs(difference) < objective.indifference else ""
+    )
 
 
 def limit(constraint: Constraint, threshold: float) -> str:
@@ -84,6 +90,16 @@ def quoted(name: str) -> str:
 def system(name: str) -> str:
     """A name fit for a sentence: a bare number needs a noun."""
     return f"system {name}" if name.replace(".", "").isdigit() else quoted(name)
+
+
+def factors(study: Study, position: int) -> str:
+    """'beds 43 and bays 2', for a system whose name is only a number and so says nothing."""
+    if not study.systems[position].isdigit():
+        return ""
+    values = {name: column[position] for name, column in study.source.factors.items() if len(set(column)) > 1}
+    return listing(
+        [f"{name} {value if isinstance(value, str) else exact(value)}" for name, value in values.items()], 6
+    )
 
 
 def best_word(objective: Objective) -> str:

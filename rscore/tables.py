@@ -83,10 +83,11 @@ def systems(study: Study, findings: Findings, contest: int | None = None) -> pd.
 
 
 def ranking(study: Study, findings: Findings, contest: int = 0) -> pd.DataFrame:
-    """`systems`, with the winner first, then those still in, the beaten and the infeasible, each best first."""
+    """`systems`, with the winner or leader first, then those still in, the beaten and the infeasible, each best first."""
     assert study.objective is not None
     table = systems(study, findings, contest)
     group = table["outcome"].map({"best": 0, "undecided": 1, "tied": 2, "beaten": 3, "infeasible": 4})
+    group[group.index == standings.leaders(study, findings)[0][contest]] = 0
     return table.iloc[np.lexsort((-study.objective.sign * standings.objective_means(study, findings), group))]
 
 

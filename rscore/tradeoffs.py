@@ -95,7 +95,7 @@ class Portfolio:
                             for level in (before, after)
                         ),
                         f"{self.name(before)} → {self.name(after)}",
-                        phrases.change(study.objective, self.values[after] - self.values[before]),
+                        phrases.gain(study.objective, self.values[after] - self.values[before]),
                     ]
                 )
         columns = ["relaxing", "to", "changes the best system", f"and {study.objective.measure} by"]

@@ -84,7 +84,9 @@ def _save(options: Namespace, result: Result, origin: Path) -> None:
     target = options.save
     stopped = result.status == "cancelled" and isinstance(result.study.source, PythonSource)
     if not target and stopped and result.store.holds_anything:
-        names = (f"{origin.stem}-unfinished{f'-{n}' * (n > 1)}{storage.SUFFIX}" for n in itertools.count(1))
+        names = (
+            f"{origin.stem}-unfinished{f'-{n}' if n > 1 else ''}{storage.SUFFIX}" for n in itertools.count(1)
+        )
         target = next(name for name in names if not Path(name).exists())
     if target:
         storage.save_run(result, target)

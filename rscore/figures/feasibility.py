@@ -31,12 +31,12 @@ def count_map(result: Result, across: int, up: int | None, held: Sequence[int]) 
         hints = sure
     else:
         hints = np.vectorize(
-            lambda n, m: f"{n:,} feasible" + f", {m:,} undecided" * bool(m), otypes=[object]
+            lambda n, m: f"{n:,} feasible" + (f", {m:,} undecided" if m else ""), otypes=[object]
         )(sure, unsure)
     labels = style.sparse(sure.astype(object), 9, 12)
     shown = labels != ""
     labels[shown] = [
-        f"{n:,}" + f"<br>+{m:,}?" * bool(m) for n, m in zip(sure[shown], unsure[shown], strict=True)
+        f"{n:,}" + (f"<br>+{m:,}?" if m else "") for n, m in zip(sure[shown], unsure[shown], strict=True)
     ]
     constraints = result.study.constraints
     return style.plane(
@@ -62,6 +62,7 @@ def threshold_bars(result: Result, position: int) -> go.Figure:
                 name=f"{style.GLYPHS[code]} {DECISION_NAMES[code]}",
                 marker={
                     "color": style.COLOURS[code],
+                    "opacity": 0.45 if code == INFEASIBLE else 1,
                     "pattern": {"shape": pattern, "fillmode": "overlay", "fgcolor": "white"},
                 },
                 hovertext=[

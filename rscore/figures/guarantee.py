@@ -12,7 +12,7 @@ from rscore.validation import Validation
 
 
 def label(study: Study) -> str:
-    return study.method.label + ", adaptive" * (study.boundary == "adaptive")
+    return study.method.label + (", adaptive" if study.boundary == "adaptive" else "")
 
 
 def _rows(validations: Sequence[Validation], figure: go.Figure, **xaxis: object) -> go.Figure:

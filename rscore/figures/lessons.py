@@ -55,58 +55,54 @@ def one_test(result: Result) -> go.Figure:
         checks.decision[0],
         checks.stage[0],
     )
-    stages = frame_stages(1, count, [study.initial_replications, *stage[stage > 0]])
-    path = lessons.full_path(study, count).iloc[np.array(stages) - 1]
+    (zero,), n0 = np.flatnonzero(thresholds == 0), study.initial_replications
+    stages, exit_stage = frame_stages(1, count, [n0, *stage[stage > 0]]), stage[zero] or count
+    # A triangle is drawn to its tip, if that is in sight.
+    whole = lessons.full_path(study, count * (8 if study.boundary == "triangular" else 1))
+    horizon = max(count, int((whole["upper"] != whole["lower"]).sum()) + 1)
+    path = whole.iloc[np.union1d(stages, [min(horizon, len(whole))]) - 1]
     r, mean, lower, upper = (path[column].to_numpy(dtype=float) for column in path)
-    (zero,) = np.flatnonzero(thresholds == 0)
-    total, reach, exit_stage = r * mean, r * (upper - mean), stage[zero] or count
-    shown = np.append(total[r <= exit_stage], reach[np.isfinite(reach)][:1].clip(max=6 * np.abs(total).max()))
-    height, view = (
-        1.15 * np.abs(shown).max(),
-        _padded(np.append(thresholds, mean[r >= study.initial_replications]), 0.6),
-    )
+    total, reach = r * mean, r * (upper - mean)
+    farthest = np.abs(total[r <= exit_stage]).max()
+    height = 1.15 * max(farthest, min(np.max(reach, where=np.isfinite(reach), initial=0), 6 * farthest))
+    view = _padded(np.append(thresholds, mean[r >= n0]), 0.6)
     reach, lower, upper = reach.clip(max=9 * height), lower.clip(view[0] - 9), upper.clip(max=view[1] + 9)
 
-    figure = make_subplots(
-        1,
-        2,
-        horizontal_spacing=0.1,
-        subplot_titles=["The sum in its continuation region", "The same test as an interval"],
-    )
-    shade = {"fill": "tonexty", "fillcolor": style.PALE_BLUE}
-    for column, names in ((1, ("", "")), (2, ("keep sampling", "running mean"))):
-        traces = [
-            _line(width=1),
-            _line(names[0], width=1, **shade),
-            _line(names[1], style.GOLD),
-            _marks(FEASIBLE, showlegend=column == 2),
-            _marks(INFEASIBLE, showlegend=column == 2),
-        ]
-        figure.add_traces(traces, rows=1, cols=column)
+    titles = ["The sum in its continuation region", "The same test as an interval"]
+    figure = make_subplots(1, 2, horizontal_spacing=0.1, subplot_titles=titles)
+    for column in (1, 2):
+        region = _line("keep sampling", width=1, fill="tonexty", fillcolor=style.PALE_BLUE)
+        traces = [region, _line("so far", style.GOLD), _marks(FEASIBLE), _marks(INFEASIBLE)]
+        figure.add_traces(
+            [_line(width=1), *(t.update(showlegend=column == 2) for t in traces)], rows=1, cols=column
+        )
     for threshold in thresholds:
         figure.add_hline(threshold, line=_DOTTED, row=1, col=2)
 
     def scene(now: int) -> Scene:
         past, within = r <= now, r <= min(now, exit_stage)
         # The published region is known once the first stage ends; the adaptive one unfolds with the data.
-        known = past if study.boundary == "adaptive" else np.full(len(r), now >= study.initial_replications)
-        moving = [_xy(r[known], -reach[known]), _xy(r[known], reach[known]), _xy(r[within], total[within])]
-        moving += [
-            _xy(r[at], total[at])
-            for code in (FEASIBLE, INFEASIBLE)
-            for at in [within & (r == exit_stage) & (decision[zero] == code)]
+        known = past if study.boundary == "adaptive" else np.full(len(r), now >= n0)
+        exits = [within & (r == exit_stage) & (decision[zero] == code) for code in (FEASIBLE, INFEASIBLE)]
+        decided = [(decision == code) & (stage <= now) for code in (FEASIBLE, INFEASIBLE)]
+        left = [
+            _xy(r[known], -reach[known]),
+            _xy(r[known], reach[known]),
+            *(_xy(r[at], total[at]) for at in (within, *exits)),
         ]
-        moving += [_xy(r[past], line[past]) for line in (lower, upper, mean)]
-        moving += [
-            _xy(stage[at], thresholds[at])
-            for code in (FEASIBLE, INFEASIBLE)
-            for at in [(decision == code) & (stage <= now)]
+        right = [
+            *(_xy(r[past], line[past]) for line in (lower, upper, mean)),
+            *(_xy(stage[at], thresholds[at]) for at in decided),
         ]
-        return dict(enumerate(moving))
+        return dict(enumerate(left + right))
 
-    style.styled(figure, 520, legend={"y": 1.1}, margin={"t": 70})
-    figure.update_xaxes(title="replications", range=[0, count * 1.05])
-    figure.update_layout(
+    style.styled(
+        figure,
+        500,
+        legend={"y": 1.1},
+        margin={"t": 70},
+        xaxis={"title": "replications", "range": [0, r[-1] * 1.05]},
+        xaxis2={"title": "replications", "range": [0, count * 1.05]},
         yaxis={"title": "sum of (value − threshold 0)", "range": [-height, height]},
         yaxis2={"title": "mean", "range": view, "showgrid": False},
     )
@@ -127,7 +123,7 @@ def many_paths(trials: lessons.Trials, wrong: int | None) -> go.Figure:
         figure.add_trace(
             _line(colour=style.COLOURS[code], width=1.2, opacity=0.8 if code == wrong else 0.2, **_xy(x, y))
         )
-        name = f"{DECISION_NAMES[code]}{' (wrong)' * (code == wrong)}: {len(paths)}"
+        name = f"{DECISION_NAMES[code]}{' (wrong)' if code == wrong else ''}: {len(paths)}"
         figure.add_trace(
             _marks(code, **_xy(counts, counts * means[paths, counts - 1])).update(
                 name=name, marker_size=11 if code == wrong else 6

@@ -51,7 +51,7 @@ def _star(result: Result, systems: Ints, x: Floats, y: Floats, sure: bool, name:
     )
 
 
-def _name(figure: go.Figure, words: str, x: float, y: float, lift: int = 34) -> None:
+def _name(figure: go.Figure, words: str, x: float, y: float, lift: int) -> None:
     figure.add_annotation(
         x=x,
         y=y,
@@ -67,34 +67,27 @@ def _name(figure: go.Figure, words: str, x: float, y: float, lift: int = 34) -> 
     )
 
 
-def _zoom(values: Floats, keep: Sequence[float] | Floats) -> list[float] | None:
+def _zoom(values: Floats, keep: Floats, below: float, above: float) -> list[float] | None:
     """A range without the few extreme systems that would squash the rest, but with all that must be kept."""
-    values = values[np.isfinite(values)]
-    if len(values) < 20:
-        return None
-    low, high = np.quantile(values, [0.25, 0.75])
-    inside = np.append(values[np.abs(values - (low + high) / 2) <= 3.5 * (high - low)], keep)
-    return (
-        [inside.min() - np.ptp(inside) * 0.1, inside.max() + np.ptp(inside) * 0.1] if np.ptp(inside) else None
-    )
+    values, keep = values[np.isfinite(values)], keep[np.isfinite(keep)]
+    if len(values) >= 20:
+        low, high = np.quantile(values, [0.25, 0.75])
+        values = values[np.abs(values - (low + high) / 2) <= 2.5 * (high - low)]
+    inside = np.append(values, keep)
+    span = np.ptp(inside) if inside.size else 0
+    return [inside.min() - span * below, inside.max() + span * above] if span else None
 
 
-def _framed(figure: go.Figure, x: Floats, y: Floats, keep_x: Floats, keep_y: Floats) -> go.Figure:
-    """Zoom in on what matters, and say how many systems that hides."""
-    ranges, hidden = (_zoom(x, keep_x), _zoom(y, keep_y)), np.zeros(len(x), dtype=bool)
+def _framed(figure: go.Figure, x: Floats, y: Floats, keep_x: Floats, keep_y: Floats, sign: int) -> go.Figure:
+    """Zoom in on what matters, leave room for labels on the better side, and say how many systems are hidden."""
+    ranges = _zoom(x, keep_x, 0.1, 0.1), _zoom(y, keep_y, *(0.1, 0.33)[::sign])
+    hidden = np.zeros(len(x), dtype=bool)
     for values, ends in zip((x, y), ranges, strict=True):
         hidden |= (values < ends[0]) | (values > ends[1]) if ends else False
     if hidden.any():
-        note = f"{phrases.counted(int(hidden.sum()), 'far-off system')} not in view"
-        figure.add_annotation(
-            x=1,
-            y=0,
-            xref="paper",
-            yref="paper",
-            text=note,
-            showarrow=False,
-            font={"size": 11, "color": style.GREY},
-        )
+        note = f"{int(hidden.sum()):,} out of view"
+        place = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "yanchor": "top", "yshift": -34}
+        figure.add_annotation(text=note, showarrow=False, font={"size": 11, "color": style.GREY}, **place)
     return figure.update_layout(xaxis_range=ranges[0], yaxis_range=ranges[1])
 
 
@@ -108,7 +101,7 @@ def at_level(result: Result, level: int, chosen: int = -1, across: int = 0) -> g
     figure = go.Figure()
     for code, name in (
         (INFEASIBLE, "fails a limit"),
-        (UNDECIDED, "not settled"),
+        (UNDECIDED, "not settled at these limits"),
         (FEASIBLE, "meets the limits"),
     ):
         systems = np.setdiff1d(np.flatnonzero(states == code), [chosen])
@@ -124,16 +117,22 @@ def at_level(result: Result, level: int, chosen: int = -1, across: int = 0) -> g
         threshold,
         line={"color": style.GREY, "dash": "dash"},
         annotation_text=label,
-        annotation_position="bottom right",
-        annotation_yshift=18,
+        annotation_position=f"{'top' if study.objective.sign > 0 else 'bottom'} right",
+        annotation_xshift=4,
     )
     star = np.array([chosen] if chosen >= 0 else [], dtype=int)
     if star.size:
         sure = result.status == "complete"
         figure.add_trace(_star(result, star, x, y, sure, "best choice" if sure else "leader, not guaranteed"))
-        _name(figure, study.systems[chosen] + "?" * (not sure), x[chosen], y[chosen])
+        _name(
+            figure,
+            study.systems[chosen] + ("?" if not sure else ""),
+            x[chosen],
+            y[chosen],
+            32 * study.objective.sign,
+        )
     style.styled(figure, 400, xaxis=style.axis(constraint), yaxis=style.axis(study.objective))
-    return _framed(figure, x, y, np.append(x[star], threshold), y[star])
+    return _framed(figure, x, y, np.append(x[star], threshold), y[star], study.objective.sign)
 
 
 def objective_ranking(result: Result, chosen: int) -> go.Figure:
@@ -244,7 +243,7 @@ def tradeoff(portfolio: Portfolio, across: int, held: Sequence[int]) -> go.Figur
             np.setdiff1d(np.arange(len(x)), members),
             x,
             y,
-            "other systems",
+            "others",
             color=style.GREY,
             opacity=0.45,
         )
@@ -266,7 +265,7 @@ def tradeoff(portfolio: Portfolio, across: int, held: Sequence[int]) -> go.Figur
         x=limits[path],
         y=portfolio.values[path],
         mode="lines+markers",
-        name="best at each threshold",
+        name="best on offer",
         line={"shape": "hv", "color": style.BLUE, "width": 3},
         marker={"symbol": "square", "size": 7 if len(path) <= 25 else 1},
         hovertext=[style.text(f"{phrases.level(study, n)}: {portfolio.name(n)}", 400) for n in path],
@@ -275,11 +274,14 @@ def tradeoff(portfolio: Portfolio, across: int, held: Sequence[int]) -> go.Figur
     figure.add_traces(
         [
             _star(result, winners, x, y, True, "portfolio"),
-            _star(result, leaders, x, y, False, "leaders, not guaranteed"),
+            _star(result, leaders, x, y, False, "leaders so far"),
         ]
     )
     gains = np.diff(portfolio.values[steps])
-    for n in np.argsort(-np.abs(gains))[:3]:  # more labels would overlap; the table of gains has them all
+    real = np.flatnonzero(np.abs(gains) >= study.objective.indifference)
+    for n in real[np.argsort(-np.abs(gains[real]))][
+        :3
+    ]:  # more labels would overlap; the table of gains has them all
         figure.add_annotation(
             x=limits[steps[n + 1]],
             y=portfolio.values[steps[n]],
@@ -300,7 +302,7 @@ def tradeoff(portfolio: Portfolio, across: int, held: Sequence[int]) -> go.Figur
             (30 + 24 * (n % 2)) * study.objective.sign,
         )
     style.styled(figure, 400, xaxis=style.axis(constraint, showgrid=False), yaxis=style.axis(study.objective))
-    return _framed(figure, x, y, np.append(x[members], thresholds), y[members])
+    return _framed(figure, x, y, np.append(x[members], thresholds), y[members], study.objective.sign)
 
 
 def overview(result: Result) -> go.Figure:

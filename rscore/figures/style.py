@@ -65,7 +65,7 @@ def grid_axis(constraint: Constraint | None) -> dict[str, Any]:
     if constraint is None:
         return {"visible": False}
     labels = [phrases.limit(constraint, threshold) for threshold in constraint.thresholds]
-    return labelled_axis(labels, title=f"{text(constraint.measure, 40)} (tight → loose)")
+    return labelled_axis(labels, title=text(constraint.measure, 30))
 
 
 def plane(

@@ -64,6 +64,7 @@ def trajectory(result: Result, system: str, position: int, whole: bool = False) 
                 x=1,
                 xref="paper",
                 xanchor="left",
+                xshift=4,
                 y=threshold,
                 text=phrases.limit(constraint, threshold),
                 showarrow=False,

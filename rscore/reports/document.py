@@ -24,8 +24,10 @@ def _bullets(sentences: Iterable[str]) -> str:
 
 def _table(result: Result, table: pd.DataFrame, rows: int = _ROWS) -> str:
     shown = tables.readable(result.study, table.head(rows))
-    more = f'<p class="note">And {len(table) - rows:,} more rows, which the workbook has.</p>' * (
-        len(table) > rows
+    more = (
+        f'<p class="note">And {len(table) - rows:,} more rows, which the workbook has.</p>'
+        if len(table) > rows
+        else ""
     )
     return shown.to_html(index=False, border=0, escape=True, na_rep="") + more
 
@@ -58,7 +60,7 @@ def _portfolio(result: Result) -> Iterator[str]:
 
 def _body(result: Result, portfolio: Result | None) -> Iterator[str]:
     study, answer = result.study, answers.answer(result)
-    yield f'<h1>Decision report</h1><div class="answer{" unfinished" * (result.status != "complete")}">'
+    yield f'<h1>Decision report</h1><div class="answer{" unfinished" if result.status != "complete" else ""}">'
     yield f'<p class="headline">{escape(answer.headline)}</p><p>{escape(" ".join(answer.details))}</p>'
     yield f'<p class="note">{escape(answers.promise(result))}</p></div>'
     if study.method.answer == "portfolio":

@@ -49,7 +49,7 @@ def sheets(result: Result) -> dict[str, pd.DataFrame]:
     if study.tested:
         matrix = result.feasibility_table().set_index("system")
         for n, start in enumerate(range(0, matrix.shape[1], _MOST_COLUMNS), 1):
-            found["Feasibility" + f" {n}" * (n > 1)] = matrix.iloc[
+            found["Feasibility" + (f" {n}" if n > 1 else "")] = matrix.iloc[
                 :, start : start + _MOST_COLUMNS
             ].reset_index()
     if len(result.passes) > 1:

@@ -44,7 +44,7 @@ def answer_page(
         return
     with st.container(key="current" if current else "outdated"):
         _sentence(result, current)
-        with st.container(horizontal=True, gap="small"):
+        with st.container(horizontal=True, gap="small", vertical_alignment="center"):
             if current:
                 _actions(space, result, brief)
             _small_print(result)
@@ -56,7 +56,7 @@ def answer_page(
 def _sentence(result: Result, current: bool) -> None:
     found = answers.answer(result)
     with st.container(key="answer" if current and result.status == "complete" else "answer-open"):
-        st.subheader(widgets.plain("Out of date: " * (not current) + found.headline), anchor=False)
+        st.subheader(widgets.plain(("Out of date: " if not current else "") + found.headline), anchor=False)
         st.markdown(widgets.plain(" ".join(found.details)))
         widgets.caption(answers.promise(result))
     for warning in result.warnings:
@@ -74,6 +74,8 @@ def _actions(space: Workspace, result: Result, brief: bool) -> None:
             type="primary",
             disabled=bool(space.job),
         )
+    if result.status == "needs-data" and not brief:
+        st.markdown("[**What to simulate next ↓**](#next)", width="content")
     if not brief:
         running.run_button(space, answer, again=True)
         with st.popover("Method"):
@@ -108,11 +110,11 @@ def _small_print(result: Result) -> None:
 
 def _more_data(space: Workspace, result: Result) -> None:
     needed, key = result.needed_table(), f"more-data/{id(result.study.source)}"
-    st.subheader("What to simulate next", anchor=False)
+    st.subheader("What to simulate next", anchor="next")
     left, right = st.columns([3, 2], gap="large")
     with left:
         st.markdown(
-            f"{counted(len(needed), 'system')} of {len(result.study.systems):,} need{'s' * (len(needed) == 1)} more replications. "
+            f"{counted(len(needed), 'system')} of {len(result.study.systems):,} need{'s' if len(needed) == 1 else ''} more replications. "
             "The counts are estimates: if they fall short, you get a new list."
         )
         widgets.table(

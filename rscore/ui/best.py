@@ -28,14 +28,15 @@ def best_body(space: Workspace, result: Result) -> None:
     study = result.study
     (chosen,), (level,) = standings.leaders(study, result.findings)
     if study.tested:
-        picture, levels = st.columns([3, 2], gap="large")
+        picture, levels = st.columns([3, 2], gap="large") if level else (st.container(), None)
         with picture:
             measures = [constraint.measure for constraint in study.constraints]
             across = st.selectbox("Plot against", measures, width=260) if len(measures) > 1 else measures[0]
             widgets.chart(selection.at_level(result, level, chosen, measures.index(across)), "best")
             widgets.caption(answers.picture_caption(result))
-        with levels:
-            _levels(result, level)
+        if levels:
+            with levels:
+                _levels(result, level)
     else:
         widgets.chart(selection.overview(result), "best")
 
@@ -46,7 +47,7 @@ def best_body(space: Workspace, result: Result) -> None:
         anchor=False,
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        table = widgets.name_filter(table, "ranking")
+        table = widgets.system_filter(table, study, "ranking")
         shown = st.pills(
             "Show only", counts.index.tolist(), format_func=lambda outcome: f"{outcome} ({counts[outcome]:,})"
         )
@@ -60,11 +61,7 @@ def _levels(result: Result, level: int) -> None:
     table.insert(
         1,
         "met?",
-        np.select([states == FEASIBLE, states == INFEASIBLE], ["✓ yes", "✗ by none"], "? undecided"),
+        np.select([states == FEASIBLE, states == INFEASIBLE], ["✓ yes", "✗ no"], "? undecided"),
     )
-    st.markdown(
-        f"**This level, and the {counted(level, 'level')} that you prefer to it**"
-        if level
-        else "**Your most preferred level**"
-    )
+    st.markdown(f"**This level, and the {counted(level, 'level')} that you prefer to it**")
     widgets.table(table.iloc[::-1], "levels-met", study, rows=11)

@@ -52,7 +52,7 @@ def _systems_at(result: Result, held: list[int], states: np.ndarray) -> None:
     rest = f", and {unsure:,} more may" if unsure else ""
     st.markdown(
         widgets.plain(
-            f"{counted(sure, 'system')} meet{'s' * (sure == 1)} {phrases.limits_at(study.constraints, held)}{rest}."
+            f"{counted(sure, 'system')} meet{'s' if sure == 1 else ''} {phrases.limits_at(study.constraints, held)}{rest}."
         )
     )
     if sure or unsure:
@@ -79,7 +79,7 @@ def _matrix(result: Result) -> None:
     study = result.study
     st.subheader("Every system against every threshold", anchor=False)
     measures = [constraint.measure for constraint in study.constraints]
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         position = measures.index(st.selectbox("Constraint", measures, width=320))
         constraint, means = (
             study.constraints[position],
@@ -88,7 +88,7 @@ def _matrix(result: Result) -> None:
         matrix = tables.feasibility(study, result.findings, position).iloc[
             np.argsort(constraint.sign * means, kind="stable")
         ]
-        matrix = widgets.name_filter(matrix, "matrix")
+        matrix = widgets.system_filter(matrix, study, "matrix")
     widgets.table(matrix, "feasibility", dress=_dress)
     if len(study.systems) > 10:
         widgets.chart(feasibility.threshold_bars(result, position), "bars")

@@ -23,14 +23,17 @@ _NAVIGATION = {
     "Why it works": {"Guarantee": "verified", "Classroom": "school"},
 }
 _STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 3.2rem 2.5rem 4rem; max-width: 1500px; }
+[data-testid="stMainBlockContainer"] { padding: 2.2rem 3rem 4rem; max-width: 1500px; }
+[data-testid="stHeader"] { background: transparent; height: 2.5rem; min-height: 2.5rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
 [data-testid="stCaptionContainer"] { opacity: 0.85; }
-h1 { font-size: 1.9rem !important; padding: 0 !important; }
-h3 { font-size: 1.25rem !important; padding-bottom: 0.2rem !important; }
+h1 { font-size: 1.9rem !important; padding: 0 0 1rem !important; }
+h3 { font-size: 1.25rem !important; padding-bottom: 0.7rem !important; }
 [class*="st-key-answer"] { border-left: 6px solid #1f83c4; padding-left: 1.1rem; gap: 0.4rem; }
 [class*="st-key-answer"] h3 { font-size: 1.45rem !important; line-height: 1.3; padding: 0 0 0.9rem !important; }
 .st-key-answer-open { border-left: 6px dashed #e69f00; }
+[data-testid="stSidebar"] [data-testid="stCaptionContainer"] p { padding: 0.7rem 0 0.9rem; margin: 0; }
+[data-testid="stSidebar"] [data-testid="stPageLink"] { margin: 2px 0; }
 .st-key-outdated { opacity: 0.55; }
 </style>"""
 
@@ -55,16 +58,15 @@ def page(name: str, title: str | None = None) -> Workspace:
 
 
 def _sidebar(space: Workspace) -> None:
-    with st.container(gap=None):
+    with st.container(gap="xsmall"):
         for group, pages in _NAVIGATION.items():
             if group:
-                st.space("small")
-                st.caption(group)
-                st.space("small")
+                st.caption(group, width="stretch")
             for name, icon in pages.items():
                 widgets.link(name, icon=f":material/{icon}:", width="stretch")
     work, study = space.work, space.work.draft.attempt(space.work.last)
-    with st.container(border=True, gap="small"):
+    with st.container(gap="xsmall"):
+        st.divider()
         widgets.caption(f"{work.title} · {counted(len(work.draft.source.system_names), 'system')}")
         if isinstance(study, Study):
             widgets.download("Study file", partial(study_to_toml, study), "study.toml", type="tertiary")

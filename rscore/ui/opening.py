@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from rscore import bundle, storage
-from rscore.errors import InputError
+from rscore.errors import InputError, listing
 from rscore.readers import DataFile
 from rscore.sources import RecordedSource, Source
 from rscore.study_file import load_study, read_uploaded_study
@@ -45,7 +45,7 @@ def read_data(space: Workspace, files: list[DataFile], **options: Any) -> None:
         use_source(
             space,
             RecordedSource.from_files(files, **options),
-            ", ".join(file.name for file in files)[:80],
+            listing([file.name for file in files], 1),
             files,
         )
     except InputError as error:

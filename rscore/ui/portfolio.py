@@ -19,12 +19,12 @@ def portfolio_body(space: Workspace, result: Result) -> None:
     st.subheader("The best system under each set of limits", anchor=False)
     across, up = widgets.two_axes(study, "map")
     widgets.chart(selection.portfolio_map(portfolio, across, up, held), "map")
-    leaders = "A name with a question mark is only the leader so far, and is not guaranteed. " * (
-        result.status != "complete"
-    )
-    widgets.caption(
-        f"{leaders}“None” means that no system meets those limits.{widgets.held_note(study, across, up, held)}"
-    )
+    notes = [widgets.held_note(study, across, up, held)]
+    if not portfolio.decided.all():
+        notes.append("A name with a question mark is only the leader so far, and is not guaranteed.")
+    if (portfolio.decided & (portfolio.picks < 0)).any():
+        notes.append("“None” means that no system meets those limits.")
+    widgets.caption(" ".join(notes))
 
     if (portfolio.picks[:-1] >= 0).any():
         st.subheader("What each relaxation buys", anchor=False)
@@ -46,7 +46,7 @@ def portfolio_body(space: Workspace, result: Result) -> None:
     table = result.portfolio_table()
     unmet = table["outcome"] == "none feasible"
     hide = unmet.any() and st.toggle(
-        f"Hide the {phrases.counted(int(unmet.sum()), 'level')} that no system meets"
+        f"Hide the {phrases.counted(int(unmet.sum()), 'level')} that no system meets", not unmet[:-1].all()
     )
     widgets.table(table[~unmet] if hide else table, "portfolio", study)
     st.caption("The last level has no limits.")
@@ -80,7 +80,8 @@ def _best_there(portfolio: Portfolio, held: list[int]) -> None:
     )
     against = (
         f" Changes are against {portfolio.name(base)} at level {base + 1}, the most preferred with a pick."
-        * compare
+        if compare
+        else ""
     )
     st.markdown(
         f"**{widgets.plain(f'Level {level + 1}: {verdict}.')}**{' ' + widgets.plain(against) if against else ''}"

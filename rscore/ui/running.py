@@ -24,7 +24,7 @@ _SLOW_TO_ESTIMATE = 100_000  # first-stage replications
 def run_button(space: Workspace, answer: Answer, again: bool) -> None:
     study = space.work.draft.attempt(answer)
     st.button(
-        f"Run {getattr(space.work.draft, answer).upper()}{' again' * again}",
+        f"Run {getattr(space.work.draft, answer).upper()}{' again' if again else ''}",
         on_click=space.run,
         args=(answer,),
         type="secondary" if again else "primary",
@@ -36,7 +36,7 @@ def run_button(space: Workspace, answer: Answer, again: bool) -> None:
 def method_choice(space: Workspace, answer: Answer) -> None:
     draft = space.work.draft
     names = {
-        shape: name + " (recommended)" * (shape == "adaptive" and draft.favours_adaptive)
+        shape: name + (" (recommended)" if shape == "adaptive" and draft.favours_adaptive else "")
         for shape, (name, _) in _BOUNDARIES.items()
     }
     left, right = st.columns([3, 2], gap="large")
@@ -107,7 +107,10 @@ def _cost(space: Workspace, study: Study) -> None:
         f"Expect about {phrases.about(found.replications)} replications in all, give or take a factor of two."
     )
     if isinstance(study.source, RecordedSource):
-        words += f" Your data has {len(study.source.dataset.values):,}."
+        words += (
+            f" The closest calls need about {phrases.about(found.longest)} each, "
+            f"and your data has up to {study.source.dataset.counts.max():,}."
+        )
     if found.replications > study.max_replications:
         words += f" That is more than the budget of {study.max_replications:,}."
     if driver := found.driver:

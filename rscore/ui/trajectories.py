@@ -34,7 +34,9 @@ def trajectories_body(space: Workspace) -> None:
         run.selectbox(
             "Run",
             kinds,
-            format_func=lambda kind: runs[kind].study.method.label + " (the last run)" * (kind == work.last),
+            format_func=lambda kind: (
+                runs[kind].study.method.label + (" (the last run)" if kind == work.last else "")
+            ),
         )
     ]
     study, current = result.study, work.is_current(result)
@@ -46,7 +48,7 @@ def trajectories_body(space: Workspace) -> None:
 
     with st.container(key="current" if current else "outdated"):
         row = study.systems.index(name)
-        words = f"It took {counted(int(result.findings.replications[row]), 'replication')}."
+        words = f"{name} took {counted(int(result.findings.replications[row]), 'replication')}."
         if study.method.answer == "best":
             words += f" {standings.outcomes(study, result.findings)[row][1]}."
         st.markdown(

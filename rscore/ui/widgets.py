@@ -13,6 +13,7 @@ from streamlit.errors import StreamlitAPIException
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from rscore import phrases, reports, tables
+from rscore.grid import exact
 from rscore.readers import DataFile
 from rscore.settings import WholeSetting
 from rscore.study import Study
@@ -134,7 +135,7 @@ def _in_units(study: Study, table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str
     for name, (percent, number) in formats.items():
         if name in table:
             shown[name] = table[name] * (100 if percent else 1)
-            columns[name] = st.column_config.NumberColumn(format=number + "%%" * percent)
+            columns[name] = st.column_config.NumberColumn(format=number + ("%%" if percent else ""))
     return shown, columns
 
 
@@ -157,7 +158,7 @@ def table(
         placeholder="",
         height=max(height, 73),
     )
-    more = f" ({_ROWS_SHOWN:,} shown)" * (len(data) > _ROWS_SHOWN)
+    more = f" ({_ROWS_SHOWN:,} shown)" if len(data) > _ROWS_SHOWN else ""
     download(
         f"Download {phrases.counted(len(data), 'row')}{more}",
         partial(reports.csv, data),
@@ -166,12 +167,30 @@ def table(
     )
 
 
-def name_filter(data: pd.DataFrame, key: str) -> pd.DataFrame:
-    """With many systems, a box to find them by name."""
-    if len(data) <= 25:
+def system_filter(data: pd.DataFrame, study: Study, key: str) -> pd.DataFrame:
+    """With many systems, the means to narrow a table by name or by factor. Its index holds their positions."""
+    if len(study.systems) <= 10:
         return data
-    words = st.text_input("Find systems", key=f"find-{key}", placeholder="Part of a name", width=320)
-    return data[data["system"].str.contains(words.strip(), case=False, regex=False)]
+    words = st.text_input("Find systems", key=f"find-{key}", placeholder="Part of a name", width=240)
+    keep = pd.Series(study.systems).str.contains(words.strip(), case=False, regex=False)
+    factors = {
+        name: pd.Series(values) for name, values in study.source.factors.items() if len(set(values)) > 1
+    }
+    if factors:
+        with st.popover("Filter by factor", icon=":material/filter_list:"):
+            for name, values in list(factors.items())[:12]:
+                options, own_key = (
+                    values.drop_duplicates().tolist(),
+                    f"factor-{key}/{name}/{hash(study.systems)}",
+                )
+                if pd.api.types.is_numeric_dtype(values) and values.notna().all():
+                    ends = min(options), max(options)
+                    keep &= values.between(
+                        *st.select_slider(plain(name), sorted(options), ends, exact, own_key)
+                    )
+                elif chosen := st.multiselect(plain(name), options, key=own_key):
+                    keep &= values.isin(chosen)
+    return data[keep[data.index].to_numpy()]
 
 
 def threshold_sliders(
