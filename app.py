@@ -6,7 +6,8 @@ from rscore.ui import answer, best, frame, opening, widgets
 
 space = frame.page("Home", "Which design should you pick?")
 st.caption(
-    f"rscore finds the best simulated system when your limits are negotiable. This study: {widgets.plain(space.work.title)}."
+    "rscore finds the best simulated system when your limits are negotiable. This study: "
+    f"{widgets.plain(space.work.title)}."
 )
 answer.answer_page(space, space.work.last, best.overview_body, brief=True)
 opening.starting_points(space)

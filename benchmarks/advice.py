@@ -27,8 +27,7 @@ CASES = [
 
 def _accuracy(study: rscore.Study) -> str:
     ratios = [
-        rscore.estimate(one).replications / rscore.run(one).total_replications
-        for one in repetitions(study, ESTIMATES)
+        rscore.estimate(one).replications / rscore.run(one).total_replications for one in repetitions(study, ESTIMATES)
     ]
     low, middle, high = np.quantile(ratios, [0.1, 0.5, 0.9])
     return f"{middle:.2f} ({low:.2f} to {high:.2f})"
@@ -41,14 +40,12 @@ def _false_alarms(case: tuple[int, int, bool]) -> list[str]:
     frame = pd.DataFrame(
         {"system": np.repeat(np.arange(systems), count), "replication": np.tile(np.arange(count), systems)}
     )
-    template = rscore.RecordedSource.from_frame(
-        frame.assign(a=rng.random(len(frame)), b=rng.random(len(frame)))
-    )
+    template = rscore.RecordedSource.from_frame(frame.assign(a=rng.random(len(frame)), b=rng.random(len(frame))))
     fired = []
     for seed in range(CLEAN_STUDIES):
-        values = (
-            rng.standard_normal((systems, count, 2)) + 2 * common * rng.standard_normal((count, 2))
-        ).reshape(-1, 2)
+        values = (rng.standard_normal((systems, count, 2)) + 2 * common * rng.standard_normal((count, 2))).reshape(
+            -1, 2
+        )
         study = rscore.Study(
             procedure="rf",
             source=replace(template, dataset=replace(template.dataset, values=values)),
@@ -65,27 +62,14 @@ def _false_alarms(case: tuple[int, int, bool]) -> list[str]:
 def main() -> None:
     boundaries = ("triangular", "adaptive")
     studies = [
-        rscore.load_study(PUBLISHED / f"{name}.toml", procedure=p, boundary=b)
-        for name, p in CASES
-        for b in boundaries
+        rscore.load_study(PUBLISHED / f"{name}.toml", procedure=p, boundary=b) for name, p in CASES for b in boundaries
     ]
     print_header(
-        f"Estimate over actual: median (10% to 90%) of {ESTIMATES} runs",
-        "Study",
-        "Systems",
-        "Procedure",
-        *boundaries,
+        f"Estimate over actual: median (10% to 90%) of {ESTIMATES} runs", "Study", "Systems", "Procedure", *boundaries
     )
     found = list(in_parallel(_accuracy, studies))
     for n, (name, procedure) in enumerate(CASES):
-        print_row(
-            [
-                name.removeprefix("../"),
-                len(studies[2 * n].systems),
-                f"`{procedure}`",
-                *found[2 * n : 2 * n + 2],
-            ]
-        )
+        print_row([name.removeprefix("../"), len(studies[2 * n].systems), f"`{procedure}`", *found[2 * n : 2 * n + 2]])
 
     cases = list(itertools.product((2, 10, 100), (5, 20), (False, True)))
     columns = "Systems", "First stage", "Common random numbers", *diagnostics.NAMES, "any"

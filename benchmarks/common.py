@@ -9,7 +9,8 @@ from rscore import bundle
 
 PUBLISHED = bundle.ROOT / "data" / "published"
 
-_Case, _Row = TypeVar("_Case"), TypeVar("_Row")
+_Case = TypeVar("_Case")
+_Row = TypeVar("_Row")
 
 
 def in_parallel(measure: Callable[[_Case], _Row], cases: Iterable[_Case]) -> Iterator[_Row]:

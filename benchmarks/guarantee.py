@@ -33,9 +33,7 @@ def edge_study(procedure: str, systems: int, first_stage: int, variant: str = "p
     # Common random numbers alone would cancel exactly, so they come with unequal variances.
     unequal = variant in ("unequal variances", "common random numbers")
     variances = np.resize([0.25, 1, 4, 0.5, 2], (systems, 3)) if unequal else 1
-    source = rscore.NormalSource(
-        ["x", "y1", "y2"], means, variances, -0.45 * (variant == "correlated measures")
-    )
+    source = rscore.NormalSource(["x", "y1", "y2"], means, variances, -0.45 * (variant == "correlated measures"))
     constraints = [rscore.Constraint(measure, at_most=[0, 2 * E], tolerance=E) for measure in ("y1", "y2")]
     if procedure == "rf":
         source = replace(source, means=[[0, E, E]] * systems)  # between two thresholds, so both can go wrong
@@ -65,9 +63,7 @@ def wrong_exits(
     while running.size:
         stages = np.arange(done + 1, done + 1 + (10 if done else first_stage))
         shape = len(running), len(stages)
-        values = (
-            rng.standard_normal(shape) if probability is None else 1.0 * (rng.random(shape) < probability)
-        )
+        values = rng.standard_normal(shape) if probability is None else (rng.random(shape) < probability).astype(float)
         band = interval.advance(running, values, stages)
         below, above = band.upper <= threshold, band.lower >= threshold
         rows, first = np.arange(len(running)), (below | above).argmax(axis=1)
@@ -95,9 +91,7 @@ def edges() -> bool:
     cases, kept = edge_cases(), True
     results = dict(zip(cases, in_parallel(_validate, [edge_study(*case) for case in cases]), strict=True))
     procedures = list(dict.fromkeys(case[0] for case in cases))
-    print_header(
-        f"Share correct of {RUNS:,} runs", "Systems", "First stage", "Data", *(f"`{p}`" for p in procedures)
-    )
+    print_header(f"Share correct of {RUNS:,} runs", "Systems", "First stage", "Data", *(f"`{p}`" for p in procedures))
     for size in dict.fromkeys(case[1:] for case in cases):
         found = [results.get((procedure, *size)) for procedure in procedures]
         kept &= all(one.keeps_promise for one in found if one)
@@ -126,9 +120,7 @@ def single() -> bool:
 
 def likelihood() -> bool:
     walks = [rscore.load_study(path) for path in sorted(PUBLISHED.glob("probability-*.toml"))]
-    found = list(
-        in_parallel(_long_validation, [*walks, *(replace(study, boundary="adaptive") for study in walks)])
-    )
+    found = list(in_parallel(_long_validation, [*walks, *(replace(study, boundary="adaptive") for study in walks)]))
     print_header(
         "Likelihood ratio against BerF's walk",
         "Probability",
@@ -146,9 +138,7 @@ def likelihood() -> bool:
         before, after = walk.replications.mean(), ratio.replications.mean()
         kept &= after <= 0.55 * before and ratio.keeps_promise
         cells = [source.true_means()[0, 0], f"{constraint.thresholds[0]:.4f}", constraint.odds_ratio]
-        print_row(
-            [*cells, f"{before:,.0f}", f"{after:,.0f}", f"{after / before:.3f}", f"{ratio.right.mean():.3f}"]
-        )
+        print_row([*cells, f"{before:,.0f}", f"{after:,.0f}", f"{after / before:.3f}", f"{ratio.right.mean():.3f}"])
     return kept
 
 
@@ -161,11 +151,7 @@ def skew() -> bool:
     constraint = rscore.Constraint("y", at_most=[-tolerance, tolerance], tolerance=tolerance)
     studies = [
         rscore.Study(
-            procedure="rf",
-            source=Exponential(["y"], [0.0] * k),
-            constraints=[constraint],
-            boundary=b,
-            batch_size=size,
+            procedure="rf", source=Exponential(["y"], [0.0] * k), constraints=[constraint], boundary=b, batch_size=size
         )
         for k, b, size in itertools.product((10, 100), ("triangular", "adaptive"), (1, 10))
     ]
@@ -180,20 +166,14 @@ def skew() -> bool:
     )
     for found in in_parallel(_validate, studies):
         study = found.study
-        warned = np.mean(
-            [any(w.name == "skew" for w in rscore.run(one).warnings) for one in repetitions(study, 200)]
-        )
+        warned = np.mean([any(w.name == "skew" for w in rscore.run(one).warnings) for one in repetitions(study, 200)])
         cells = [len(study.systems), study.boundary, study.batch_size]
         print_row([*cells, _share(found), f"{found.replications.mean():,.0f}", f"{warned:.0%}"])
     return True
 
 
 def main() -> int:
-    parts = [
-        part
-        for part in (single, likelihood, skew, edges)
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]
-    ]
+    parts = [part for part in (single, likelihood, skew, edges) if part.__name__ in sys.argv[1:] or not sys.argv[1:]]
     return int(not all([part() for part in parts]))  # noqa: C419 - every part runs, even after a failure
 
 

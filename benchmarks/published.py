@@ -26,9 +26,7 @@ def _in_passes(study: rscore.Study, figure: Figure) -> rscore.Result:
         {c.measure: [c.thresholds[n - 1] for n in positions[c.measure]] for c in study.constraints}
         for positions in figure["passes"]
     )
-    result = rscore.run(
-        replace(study, constraints=[c.with_thresholds(first[c.measure]) for c in study.constraints])
-    )
+    result = rscore.run(replace(study, constraints=[c.with_thresholds(first[c.measure]) for c in study.constraints]))
     for thresholds in later:
         level, keep = standings.first_met(result.study, result.findings), None
         if figure.get("prune") and level is not None:
@@ -43,9 +41,7 @@ def measure(figure: Figure) -> Validation:
     if "passes" not in figure:
         return rscore.validate(study, figure["runs"])
     results = (_in_passes(repetition, figure) for repetition in repetitions(study, figure["runs"]))
-    right, totals = zip(
-        *((Scorer(r.study).correct(r.findings), r.total_replications) for r in results), strict=True
-    )
+    right, totals = zip(*((Scorer(r.study).correct(r.findings), r.total_replications) for r in results), strict=True)
     return Validation(study, np.array(right), np.array(totals))
 
 

@@ -37,9 +37,7 @@ def seconds_a_replication(study: rscore.Study, seeds: int) -> float:
 def _peak_gigabytes(study: rscore.Study) -> float:
     rscore.run(study)
     # Linux only. getrusage will not do: a new process inherits its parent's peak.
-    (line,) = (
-        line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM")
-    )
+    (line,) = (line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
     return int(line.split()[1]) * 1024 / 1e9
 
 
@@ -81,12 +79,7 @@ def overhead() -> Iterator[Row]:
         systems = np.repeat(np.arange(len(study.systems)), result.findings.replications)
         keys = streams.output(study.source.stream_keys[systems], np.arange(len(systems)))
         ratios.append(seconds / timed(study.source.simulate, systems, keys)[0])
-    yield (
-        "`rf` on the 77 policies, over simulating its replications in one call",
-        statistics.median(ratios),
-        "≤",
-        1.5,
-    )
+    yield ("`rf` on the 77 policies, over simulating its replications in one call", statistics.median(ratios), "≤", 1.5)
 
 
 def scaling() -> Iterator[Row]:
@@ -100,9 +93,7 @@ def scaling() -> Iterator[Row]:
 def levels() -> Iterator[Row]:
     few = rscore.load_study(bundle.example_path("inventory"), procedure="fap+")
     cost, shortage = few.constraints
-    many = replace(
-        few, constraints=[cost.with_thresholds("115:175:0.5"), shortage.with_thresholds("1%:20%:1%")]
-    )
+    many = replace(few, constraints=[cost.with_thresholds("115:175:0.5"), shortage.with_thresholds("1%:20%:1%")])
     growth = seconds_a_replication(many, 3) / seconds_a_replication(few, 5)
     yield f"`fap+` time a replication: {many.level_count:,} levels over {few.level_count}", growth, "≤", 5
     yield f"`fap+` with {many.level_count:,} levels, peak GB", peak_gigabytes(many), "≤", 1

@@ -32,11 +32,9 @@ def _day(rng: np.random.Generator, nurses: int, doctors: int) -> tuple[float, bo
     leave = _queue(arrival.tolist(), with_nurse.tolist(), nurses) + with_nurse
     referred = np.flatnonzero(with_doctor)
     referred = referred[np.argsort(leave[referred])]
-    leave[referred] = (
-        _queue(leave[referred].tolist(), with_doctor[referred].tolist(), doctors) + with_doctor[referred]
-    )
+    leave[referred] = _queue(leave[referred].tolist(), with_doctor[referred].tolist(), doctors) + with_doctor[referred]
 
-    wait = np.mean(leave - arrival - with_nurse - with_doctor)
+    wait = float(np.mean(leave - arrival - with_nurse - with_doctor))
     load = max(with_nurse.sum() / nurses, with_doctor.sum() / doctors) / OPEN_MINUTES
     paid_hours = (OPEN_MINUTES + OVERTIME_RATE * max(leave.max() - OPEN_MINUTES, 0)) / 60
     return wait, load > OVERLOAD, paid_hours * (nurses * NURSE_WAGE + doctors * DOCTOR_WAGE)

@@ -29,11 +29,7 @@ class Answer:
 def answer(result: Result) -> Answer:
     study = result.study
     found = {"feasibility": _feasibility, "best": _best, "portfolio": _portfolio}[study.method.answer](result)
-    stop = (
-        []
-        if result.status == "complete"
-        else [f"{STOPS[result.status]}; what is not decided is left undecided."]
-    )
+    stop = [] if result.status == "complete" else [f"{STOPS[result.status]}; what is not decided is left undecided."]
     return Answer(found.headline, stop + found.details)
 
 
@@ -49,9 +45,7 @@ def _place(result: Result, level: int) -> str:
 
 def _earlier_levels(result: Result, level: int) -> list[str]:
     states = standings.level_states(result.study, result.findings)[:level]
-    unmet, unsettled = (
-        np.flatnonzero(which).tolist() for which in (states == INFEASIBLE, states != INFEASIBLE)
-    )
+    unmet, unsettled = (np.flatnonzero(which).tolist() for which in (states == INFEASIBLE, states != INFEASIBLE))
     sentences = [f"No system meets the more preferred {phrases.level_numbers(unmet)}."] if unmet else []
     if unsettled:
         which = f" ({phrases.level(result.study, unsettled[0])})" if len(unsettled) == 1 else ""
@@ -63,10 +57,10 @@ def _feasibility(result: Result) -> Answer:
     study, findings = result.study, result.findings
     cells = sum(checks.decision.size for checks in findings.checks)
     undecided = sum(int((checks.decision == UNDECIDED).sum()) for checks in findings.checks)
-    details = [
-        f"{cells - undecided:,} of {counted(cells, 'check')} of a system against a threshold are decided."
-    ]
+    details = [f"{cells - undecided:,} of {counted(cells, 'check')} of a system against a threshold are decided."]
     details = details if undecided else []
+    if kept := result.passes[-1].systems:
+        details.append(f"The last pass asked only about the {counted(len(kept), 'system')} left after pruning.")
     level = standings.first_met(study, findings)
     positions = standings.preferred_positions(study, findings)
     states = findings.at_levels(np.array([positions]))[:, 0]
@@ -89,9 +83,7 @@ def estimates(result: Result, system: int) -> str:
     study = result.study
     parts = {part.measure: part for part in (study.objective, *study.constraints) if part}
     means = dict(zip(study.measures, result.findings.means[system], strict=True))
-    return listing(
-        [f"{measure} {phrases.amount(part, means[measure])}" for measure, part in parts.items()], 99
-    )
+    return listing([f"{measure} {phrases.amount(part, means[measure])}" for measure, part in parts.items()], 99)
 
 
 def _settings(result: Result, system: int) -> list[str]:
@@ -112,11 +104,7 @@ def _best(result: Result) -> Answer:
         leader = result.leader
         if leader is None:
             return Answer(headline, [])
-        at = (
-            f", at {phrases.level(study, leader.level - 1)}{_place(result, leader.level - 1)}"
-            if leader.level
-            else ""
-        )
+        at = f", at {phrases.level(study, leader.level - 1)}{_place(result, leader.level - 1)}" if leader.level else ""
         lead = f"The leader so far is {phrases.system(leader.system)}{at}. This is not yet guaranteed."
         return Answer(
             headline,
@@ -128,9 +116,7 @@ def _best(result: Result) -> Answer:
         )
     if winner == NOBODY:
         least = phrases.level(study, study.level_count - 1)
-        return Answer(
-            f"No system meets the limits at any level, not even {least}.", ["Try looser thresholds."]
-        )
+        return Answer(f"No system meets the limits at any level, not even {least}.", ["Try looser thresholds."])
     rivals = f"the systems that meet {phrases.level(study, level)}{_place(result, level)}"
     headline = (
         f"{_capital(study.systems[winner])} is the best choice: it has the {phrases.best_word(study.objective)} "
@@ -156,28 +142,20 @@ def _portfolio(result: Result) -> Answer:
     if unsettled:
         nobody = np.flatnonzero(winner == NOBODY).tolist()
         details += [f"No system meets {phrases.level_numbers(nobody)}."] if nobody else []
-        return Answer(
-            f"The best system is still undecided at {unsettled:,} of {counted(total, 'level')}.", details
-        )
+        return Answer(f"The best system is still undecided at {unsettled:,} of {counted(total, 'level')}.", details)
     if not won.size:
         return Answer("No system meets the limits at any level.", details)
     names = [phrases.system(study.systems[system]) for system in dict.fromkeys(winner[won].tolist())]
     if len(names) == 1:
         return Answer(f"One system is the best at every level that can be met: {names[0]}.", details)
-    return Answer(
-        f"As the limits relax, {len(names):,} systems take turns as the best: {listing(names, 6)}.", details
-    )
+    return Answer(f"As the limits relax, {len(names):,} systems take turns as the best: {listing(names, 6)}.", details)
 
 
 def picture_caption(result: Result) -> str:
     """How to read the one picture of a result."""
     study = result.study
     if study.method.answer == "best":
-        levels = (
-            " A level is one combination of limits, and level 1 is the most preferred."
-            if study.tested
-            else ""
-        )
+        levels = " A level is one combination of limits, and level 1 is the most preferred." if study.tested else ""
         return f"Each mark is a system, at its estimated means.{levels}"
     positions = standings.preferred_positions(study, result.findings)
     held = (
@@ -191,10 +169,7 @@ def picture_caption(result: Result) -> str:
             + (" A question mark is only the leader so far." if result.status != "complete" else "")
             + held
         )
-    return (
-        "How many systems meet each set of limits; a figure with a question mark counts those undecided."
-        + held
-    )
+    return "How many systems meet each set of limits; a figure with a question mark counts those undecided." + held
 
 
 def promise(result: Result) -> str:
@@ -203,9 +178,7 @@ def promise(result: Result) -> str:
     what = "the whole answer is right" if result.status == "complete" else "all that is decided is right"
     chance, cost = exact(study.confidence, percent=True), counted(result.total_replications, "replication")
     if not study.method.proven:
-        return (
-            f"{study.procedure.upper()} aims at {chance} confidence, but that is not proven. It used {cost}."
-        )
+        return f"{study.procedure.upper()} aims at {chance} confidence, but that is not proven. It used {cost}."
     doubted = any(warning.name in diagnostics.NAMES for warning in result.warnings)
     proviso = ", if the method's assumptions hold (see the warnings)" if doubted else ""
     return (
@@ -231,9 +204,7 @@ def not_guaranteed(result: Result) -> list[str]:
         "Trying seeds or settings until the answer pleases voids it.",
     ]
     if result.study.method.answer != "feasibility":
-        sentences.insert(
-            2, "The proof for the best system assumes that it leads its rivals by the indifference."
-        )
+        sentences.insert(2, "The proof for the best system assumes that it leads its rivals by the indifference.")
     if result.status != "complete":
         sentences.insert(0, "Anything marked undecided, and any leader so far, carries no guarantee.")
     return sentences

@@ -43,17 +43,13 @@ class Archive:
     def text(self, name: str) -> str:
         return self._read(name).decode()
 
-    def array(
-        self, name: str, kind: str, *shape: int | None, within: tuple[float, float] | None = None
-    ) -> Any:
+    def array(self, name: str, kind: str, *shape: int | None, within: tuple[float, float] | None = None) -> Any:
         """An array of a dtype `kind` and `shape` (None for any length), with values `within` two ends."""
         content = self._read(f"{name}.npy")
         file = io.BytesIO(content)
         np.lib.format.read_magic(file)
         found, _, dtype = np.lib.format.read_array_header_1_0(file)
-        fits = len(found) == len(shape) and all(
-            want in (None, has) for want, has in zip(shape, found, strict=True)
-        )
+        fits = len(found) == len(shape) and all(want in (None, has) for want, has in zip(shape, found, strict=True))
         if dtype.kind != kind or not fits:
             raise ValueError(f"{name} has the wrong type or size")
         array = np.frombuffer(content, dtype, math.prod(found), file.tell()).reshape(found)

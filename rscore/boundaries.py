@@ -79,9 +79,7 @@ class Boundary:
         if self.follows_variance:
             factor = self.spread_factor(stages)
             finite = np.isfinite(factor)
-            width = np.sqrt(variance) * np.where(finite, factor, 0) + np.where(
-                finite, -self.tolerance, np.inf
-            )
+            width = np.sqrt(variance) * np.where(finite, factor, 0) + np.where(finite, -self.tolerance, np.inf)
         else:
             width = self.height * variance / stages
             width -= self.slope

@@ -68,9 +68,7 @@ def fap_plus(alpha: float, shape: Shape, adaptive: bool = False) -> Errors:
         beta = alpha / (2 * s * m + k * u + (d + 1) * (k - 1) * s)
     else:
         beta = _solve(
-            lambda b: (1 - 2 * s * b) ** m + (1 - u * b) ** k + (d + 1) * ((1 - s * b) ** (k - 1) - 1) - 1,
-            alpha,
-            s,
+            lambda b: (1 - 2 * s * b) ** m + (1 - u * b) ** k + (d + 1) * ((1 - s * b) ** (k - 1) - 1) - 1, alpha, s
         )
     return Errors(beta, s * beta)
 

@@ -23,11 +23,7 @@ NAMES = ("no-variance", "skew", "correlation")
 def _about(study: Study, name: str, measure: str, which: Bools, text: str) -> list[Caveat]:
     systems = tuple(study.systems[n] for n in np.flatnonzero(which))
     names = listing([quoted(system) for system in systems], 3)
-    who = (
-        phrases.system(systems[0])
-        if len(systems) == 1
-        else f"{counted(len(systems), 'system')}, namely {names}"
-    )
+    who = phrases.system(systems[0]) if len(systems) == 1 else f"{counted(len(systems), 'system')}, namely {names}"
     return [Caveat(name, f"'{measure}' {text.format(who=who)}", systems, (measure,))] if systems else []
 
 
@@ -114,9 +110,7 @@ def skewed(values: Floats, directions: Floats, level: float) -> Bools:
     centred = np.where(present, values - (np.nansum(values, axis=1) / count)[:, None], 0)
     centred /= np.abs(centred).max(axis=1, keepdims=True)
     squares = centred * centred
-    skew = (
-        (squares * centred).sum(axis=1) / n / (squares.sum(axis=1) / n) ** 1.5 * (count >= _FEWEST_FOR_SKEW)
-    )
+    skew = (squares * centred).sum(axis=1) / n / (squares.sum(axis=1) / n) ** 1.5 * (count >= _FEWEST_FOR_SKEW)
     scores = _skew_scores(skew, n)
     skew *= np.sqrt(n * (n - 1)) / (n - 2)  # small samples understate it
 
@@ -147,14 +141,10 @@ def correlated(directions: Floats, level: float) -> Bools:
 
 def check_data(supply: Supply) -> list[Caveat]:
     """Report recorded replications that were set aside."""
-    if not isinstance(supply, RecordedSupply) or not (
-        supply.usable.empty.size or supply.usable.set_aside.size
-    ):
+    if not isinstance(supply, RecordedSupply) or not (supply.usable.empty.size or supply.usable.set_aside.size):
         return []
     study, usable, data = supply.study, supply.usable, supply.source.dataset
-    cells = [
-        (data.systems[data.system[row]], data.replication[row], study.measures[m]) for row, m in usable.empty
-    ]
+    cells = [(data.systems[data.system[row]], data.replication[row], study.measures[m]) for row, m in usable.empty]
     places = [f"'{measure}' in replication {number} of system {system}" for system, number, measure in cells]
     parts = [f"{counted(len(cells), 'empty cell')}: {listing(places, 3)}."] if cells else []
     if usable.set_aside.size:
@@ -173,7 +163,9 @@ def check_answer(study: Study, findings: Findings) -> list[Caveat]:
     """Report what the method itself leaves open."""
     found = []
     if not study.method.proven:
-        message = f"'{study.procedure}' reuses replications in a way that has no proof, so its confidence is not proven."
+        message = (
+            f"'{study.procedure}' reuses replications in a way that has no proof, so its confidence is not proven."
+        )
         found.append(Caveat("unproven", message))
     if study.constraints and not study.tested:
         found.append(Caveat("constraints-ignored", "'kn' compares all systems and ignores the constraints."))
@@ -184,7 +176,5 @@ def check_answer(study: Study, findings: Findings) -> list[Caveat]:
             f"Some systems had exactly the same mean '{measure}', and the one listed first was kept: "
             f"{listing([f'{quoted(kept)} over {quoted(lost)}' for kept, lost in pairs])}."
         )
-        found.append(
-            Caveat("tie", message, tuple(dict.fromkeys(name for pair in pairs for name in pair)), (measure,))
-        )
+        found.append(Caveat("tie", message, tuple(dict.fromkeys(name for pair in pairs for name in pair)), (measure,)))
     return found

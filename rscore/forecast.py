@@ -73,10 +73,7 @@ def _crossing(height: Floats | float, slope: float, gap: Floats, variance: Float
 
 
 def _exit_stages(boundary: Boundary, paths: _Paths, truth: Floats, thresholds: Floats | float) -> Floats:
-    gap, variance = (
-        np.abs(truth - thresholds),
-        paths.variance if boundary.follows_variance else paths.first_variance,
-    )
+    gap, variance = (np.abs(truth - thresholds), paths.variance if boundary.follows_variance else paths.first_variance)
     if boundary.follows_variance:
         factors = np.minimum(boundary.spread_factor(_STAGES), 1e150)
         stage = np.full(gap.shape, np.inf)
@@ -109,7 +106,7 @@ class _Forecast:
         return np.array([self._draw() for _ in range(count)])
 
     def _draw(self) -> Floats:
-        study, weights = self._study, self._rng.standard_normal(self._values.shape[2])
+        study, weights = self._study, self._rng.standard_normal(size=int(self._values.shape[2]))
         tests = [self._test(n, constraint, weights) for n, constraint in enumerate(study.tested)]
         if not self._selects:
             return np.max([stage.max(axis=1) for stage, _ in tests], axis=0)
@@ -117,9 +114,7 @@ class _Forecast:
         feasible, infeasible = np.zeros(shape), np.full(shape, np.inf)
         for (stage, meets), positions in zip(tests, study.levels.T if tests else (), strict=True):
             np.maximum(feasible[:, :-1], np.where(meets, stage, np.inf)[:, positions], out=feasible[:, :-1])
-            np.minimum(
-                infeasible[:, :-1], np.where(meets, np.inf, stage)[:, positions], out=infeasible[:, :-1]
-            )
+            np.minimum(infeasible[:, :-1], np.where(meets, np.inf, stage)[:, positions], out=infeasible[:, :-1])
         if tests and study.method.answer == "best":
             return self._best(feasible[:, :-1], infeasible[:, :-1], weights)
         if self._known and self._known.selection:
@@ -133,9 +128,7 @@ class _Forecast:
         thresholds = np.array(constraint.thresholds)
         if constraint.odds_ratio is None:
             truth = paths.plausible(weights)
-            stage = _exit_stages(
-                boundary_for(self._study, constraint.tolerance or 0, error), paths, truth, thresholds
-            )
+            stage = _exit_stages(boundary_for(self._study, constraint.tolerance or 0, error), paths, truth, thresholds)
         else:
             ones = paths.mean * paths.count
             truth = self._rng.beta(ones + 0.5, paths.count - ones + 0.5)
@@ -151,10 +144,7 @@ class _Forecast:
         meets = constraint.sign * (truth - thresholds) <= 0
         if self._known:
             decision = self._known.checks[position].decision[self._systems]
-            stage, meets = (
-                np.where(decision, 0, stage),
-                np.where(decision == UNDECIDED, meets, decision == FEASIBLE),
-            )
+            stage, meets = (np.where(decision, 0, stage), np.where(decision == UNDECIDED, meets, decision == FEASIBLE))
         return stage, meets
 
     def _contests(self, feasible: Floats, infeasible: Floats, weights: Floats) -> Floats:
@@ -168,14 +158,10 @@ class _Forecast:
         leaves, won = infeasible.copy(), np.isfinite(feasible).any(axis=0)
         for winner in np.unique(winners[won]).tolist():
             if winner not in self._pairs:
-                self._pairs[winner] = _Paths(
-                    self._values[column] - self._values[column, winner], boundary.first_stage
-                )
+                self._pairs[winner] = _Paths(self._values[column] - self._values[column, winner], boundary.first_stage)
             lead, contests = truth[winner] - truth, np.flatnonzero(won & (winners == winner))
             beaten = np.where(lead >= 0, _exit_stages(boundary, self._pairs[winner], lead, 0.0), np.inf)
-            leaves[:, contests] = np.minimum(
-                leaves[:, contests], np.maximum(beaten, feasible[winner, contests])
-            )
+            leaves[:, contests] = np.minimum(leaves[:, contests], np.maximum(beaten, feasible[winner, contests]))
             leaves[winner, contests] = leaves[:, contests].max(axis=0)
         return leaves
 
@@ -191,13 +177,9 @@ class _Forecast:
         out = np.maximum(infeasible, reached)[:, visited]
         # Its rival there is the best feasible system, or the best of those first known to be feasible.
         first = np.where(feasible <= reached, feasible, np.inf)
-        leaves = np.minimum(
-            *(self._contests(rivals[:, visited], out, weights) for rivals in (feasible, first))
-        )
+        leaves = np.minimum(*(self._contests(rivals[:, visited], out, weights) for rivals in (feasible, first)))
         leaves = np.maximum(leaves, out_before[:, visited])
-        counts = np.minimum(
-            np.where(leaves <= passed[visited], leaves, np.inf).min(axis=1), out_before[:, -1]
-        )
+        counts = np.minimum(np.where(leaves <= passed[visited], leaves, np.inf).min(axis=1), out_before[:, -1])
         return np.minimum(counts, max(np.sort(counts)[-2:][0] if len(counts) > 1 else 0, reached[met[0]]))
 
 
@@ -218,20 +200,14 @@ def estimate_cost(supply: Supply) -> Estimate:
     """The cost of the supply's study, from its first stage alone."""
     study, everyone = supply.study, np.arange(len(supply.study.systems))
     available = supply.available(everyone)
-    stages = (
-        study.initial_replications if available is None else min(study.initial_replications, available.min())
-    )
+    stages = study.initial_replications if available is None else min(study.initial_replications, available.min())
     values = supply.values(everyone, 0, int(stages))
 
     def typical(variant: Study) -> tuple[int, int]:
-        counts = (
-            np.maximum(_Forecast(variant, everyone, values).draws(), study.first_stage) * study.batch_size
-        )
+        counts = np.maximum(_Forecast(variant, everyone, values).draws(), study.first_stage) * study.batch_size
         return round(float(np.median(counts.sum(axis=1)))), round(float(np.median(counts.max(axis=1))))
 
-    return Estimate(
-        *typical(study), {measure: typical(_doubled(study, measure))[0] for measure in study.measures}
-    )
+    return Estimate(*typical(study), {measure: typical(_doubled(study, measure))[0] for measure in study.measures})
 
 
 def more_needed(supply: Supply, findings: Findings) -> Ints:

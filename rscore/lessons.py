@@ -111,8 +111,7 @@ def operating_curve(setup: Setup, paths: int = 150) -> pd.DataFrame:
     means = np.linspace(-1, 1, 41)
     found = trials(setup, np.repeat(means, paths))
     shares, counts = (
-        values.reshape(len(means), paths).mean(axis=1)
-        for values in (found.decisions == FEASIBLE, found.counts)
+        values.reshape(len(means), paths).mean(axis=1) for values in (found.decisions == FEASIBLE, found.counts)
     )
     return pd.DataFrame({"mean": means, "feasible": shares, "replications": counts})
 
@@ -121,9 +120,7 @@ def many_thresholds(setup: Setup) -> tuple[Result, Result, Result]:
     """RF on the two thresholds nearest the mean, RF on 100, and a restart for each of the 100."""
     grid = np.round(setup.tolerance * (2 * np.arange(-50, 50) + 1), 10)
     nearest = grid[np.argsort(np.abs(grid - setup.mean), kind="stable")[:2]]
-    restart = replace(
-        setup.study(grid), procedure="restart-sum", boundary="triangular", max_replications=100 * LONGEST
-    )
+    restart = replace(setup.study(grid), procedure="restart-sum", boundary="triangular", max_replications=100 * LONGEST)
     return run(setup.study(nearest)), run(setup.study(grid)), run(restart)
 
 
@@ -137,15 +134,11 @@ def kept_bounds(path: pd.DataFrame) -> pd.DataFrame:
     return path.join(pd.DataFrame(rows, columns=["floor", "ceiling"]))
 
 
-def berf_walk(
-    probability: float, threshold: float, odds_ratio: float, seed: int
-) -> tuple[Result, Floats, int]:
+def berf_walk(probability: float, threshold: float, odds_ratio: float, seed: int) -> tuple[Result, Floats, int]:
     """A BerF run, its walk and its barrier H."""
     constraint = Constraint("event", at_most=threshold, odds_ratio=odds_ratio, percent=True)
     source = BernoulliSource(["event"], [probability])
-    result = run(
-        Study(procedure="berf", source=source, constraints=[constraint], seed=seed, max_replications=LONGEST)
-    )
+    result = run(Study(procedure="berf", source=source, constraints=[constraint], seed=seed, max_replications=LONGEST))
     count, test = (
         result.total_replications,
         interval_for(result.study, constraint, feasibility_errors(result.study)[0]),

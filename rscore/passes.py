@@ -76,9 +76,7 @@ def resume(
     return unless_failed(Result(study, findings, tuple(caveats), passes, store))
 
 
-def _extended(
-    study: Study, add: Mapping[str, Grid], data: FileLike | Iterable[FileLike], budget: int | None
-) -> Study:
+def _extended(study: Study, add: Mapping[str, Grid], data: FileLike | Iterable[FileLike], budget: int | None) -> Study:
     constraints = {constraint.measure: constraint for constraint in study.constraints}
     for measure, grid in add.items():
         if measure not in constraints:
@@ -90,9 +88,7 @@ def _extended(
     source = study.source
     if data:
         if not isinstance(source, RecordedSource):
-            raise InputError(
-                f"More data can be added only to recorded data; this run's source is '{source.kind}'."
-            )
+            raise InputError(f"More data can be added only to recorded data; this run's source is '{source.kind}'.")
         source = source.extended(data)
     budget = study.max_replications if budget is None else budget
     return replace(study, constraints=list(constraints.values()), source=source, max_replications=budget)
@@ -117,9 +113,7 @@ def asked_cells(study: Study, passes: Sequence[Pass]) -> list[Bools]:
         latest[[name in names for name in study.systems] if names else slice(None)] = number
     cells = []
     for constraint in study.tested:
-        since = {
-            q: number for number, one in enumerate(passes) for q in one.added.get(constraint.measure, ())
-        }
+        since = {q: number for number, one in enumerate(passes) for q in one.added.get(constraint.measure, ())}
         cells.append(latest[:, None] >= np.array([since.get(q, 0) for q in constraint.thresholds]))
     return cells
 
@@ -142,32 +136,25 @@ def _recall(checks: Checks, old: Constraint, new: Constraint, counts: Ints) -> C
 def _merge(old: Checks, new: Checks, redone: Bools) -> Checks:
     points = [history.pick(old.trajectories, ~redone[old.trajectories.system])]
     points.append(history.pick(new.trajectories, redone[new.trajectories.system]))
-    cells = (
-        np.where(redone[:, None], getattr(new, f), getattr(old, f)) for f in ("decision", "stage", "recalled")
-    )
+    cells = (np.where(redone[:, None], getattr(new, f), getattr(old, f)) for f in ("decision", "stage", "recalled"))
     floor, ceiling = np.where(redone, new.floor, old.floor), np.where(redone, new.ceiling, old.ceiling)
     decision, stage, recalled = cells
     return Checks(decision, stage, recalled, floor, ceiling, history.join(points))
 
 
-def _continue(
-    result: Result, study: Study, asked: list[Bools], execution: Execution
-) -> tuple[Findings, list[Caveat]]:
+def _continue(result: Result, study: Study, asked: list[Bools], execution: Execution) -> tuple[Findings, list[Caveat]]:
     old, counts = result.findings, result.findings.replications // study.batch_size
     parts = zip(old.checks, result.study.constraints, study.constraints, strict=True)
     checks = [_recall(known, before, after, counts) for known, before, after in parts]
     still_open = [
-        (cells & (known.decision == UNDECIDED)).any(axis=1)
-        for cells, known in zip(asked, checks, strict=True)
+        (cells & (known.decision == UNDECIDED)).any(axis=1) for cells, known in zip(asked, checks, strict=True)
     ]
     rerun = np.any(still_open, axis=0)
     standing = [warning for warning in result.warnings if warning.name in (*diagnostics.NAMES, "set-aside")]
     if not rerun.any():
         return replace(old, status="complete", contenders=old.contenders[:0], checks=tuple(checks)), standing
 
-    new, caveats, sampler = execution.sample(
-        study, result.store, [cells & rerun[:, None] for cells in asked], counts
-    )
+    new, caveats, sampler = execution.sample(study, result.store, [cells & rerun[:, None] for cells in asked], counts)
     redone = rerun & (sampler.longest >= counts)  # a cancel may come before a system is back where it was
     findings = replace(
         new,
@@ -198,7 +185,5 @@ def finer_thresholds(constraint: Constraint, position: int) -> tuple[float, ...]
         return ()
     low, high = sorted(constraint.thresholds[position - 1 : position + 1])
     step = round_step(max((high - low) / 10, constraint.open_range(high)[1] - high))
-    inside = (
-        phrases.rounded(n * step, 14) for n in range(math.floor(low / step), math.ceil(high / step) + 1)
-    )
+    inside = (phrases.rounded(n * step, 14) for n in range(math.floor(low / step), math.ceil(high / step) + 1))
     return tuple(threshold for threshold in inside if low < threshold < high)[:: constraint.sign]

@@ -97,9 +97,7 @@ def factors(study: Study, position: int) -> str:
     if not study.systems[position].isdigit():
         return ""
     values = {name: column[position] for name, column in study.source.factors.items() if len(set(column)) > 1}
-    return listing(
-        [f"{name} {value if isinstance(value, str) else exact(value)}" for name, value in values.items()], 6
-    )
+    return listing([f"{name} {value if isinstance(value, str) else exact(value)}" for name, value in values.items()], 6)
 
 
 def best_word(objective: Objective) -> str:

@@ -51,8 +51,7 @@ def _own_levels(listed: Sequence[Sequence[float]], grids: Grids) -> Ints:
     for row, level in enumerate(listed):
         if len(level) != len(grids):
             raise InputError(
-                f"Level {row + 1} needs one threshold per constraint: {len(grids)}, not {len(level)}.",
-                "preference",
+                f"Level {row + 1} needs one threshold per constraint: {len(grids)}, not {len(level)}.", "preference"
             )
         for column, threshold in enumerate(level):
             if threshold not in positions[column]:

@@ -46,9 +46,7 @@ def sampled_spreads(supply: Supply) -> Spreads:
     most = max(min(_MOST_SYSTEMS, _MOST_DRAWS // (REPLICATIONS * effort)), 1)
     systems = np.arange(0, count, -(-count // most))
     values = supply.fetch(systems, 0, REPLICATIONS)
-    return _spreads(
-        source, np.repeat(systems, REPLICATIONS), values.reshape(len(values), -1), supply.study.measures
-    )
+    return _spreads(source, np.repeat(systems, REPLICATIONS), values.reshape(len(values), -1), supply.study.measures)
 
 
 def summary(spreads: Spreads) -> pd.DataFrame:
@@ -75,9 +73,7 @@ def starting_tolerance(table: pd.DataFrame) -> float:
     """Small beside the differences between systems, yet large enough for a few hundred replications to settle."""
     means = table["mean"].dropna()
     candidates = table["deviation"].mean() / 8, (means.quantile(0.9) - means.quantile(0.1)) / 50
-    return round_step(
-        max((c for c in candidates if c > 0), default=0) or np.nan_to_num(abs(means.mean())) / 100 or 1
-    )
+    return round_step(max((c for c in candidates if c > 0), default=0) or np.nan_to_num(abs(means.mean())) / 100 or 1)
 
 
 def starting_thresholds(table: pd.DataFrame) -> list[float]:

@@ -72,11 +72,7 @@ class Result:
             return None
         (system,), (position,) = standings.leaders(self.study, self.findings)
         level = int(position) + 1 if self.study.tested else None
-        return (
-            Choice(self.study.systems[system], level, self.study.level_thresholds(level))
-            if system >= 0
-            else None
-        )
+        return Choice(self.study.systems[system], level, self.study.level_thresholds(level)) if system >= 0 else None
 
     def systems_table(self) -> pd.DataFrame:
         """A row per system: means, replications, factors and, after a search for the best, why it lost."""
@@ -123,9 +119,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The result as `rscore run --json` prints it."""
         study, findings = self.study, self.findings
-        cells = {
-            c.measure: DECISION_NAMES[k.decision] for c, k in zip(study.tested, findings.checks, strict=True)
-        }
+        cells = {c.measure: DECISION_NAMES[k.decision] for c, k in zip(study.tested, findings.checks, strict=True)}
         feasibility = {
             name: {measure: matrix[row].tolist() for measure, matrix in cells.items()}
             for row, name in enumerate(study.systems)

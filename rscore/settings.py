@@ -23,11 +23,7 @@ class WholeSetting:
     def check(self, value: object) -> int:
         if isinstance(value, float) and value.is_integer():
             value = int(value)
-        if (
-            isinstance(value, Integral)
-            and not isinstance(value, bool)
-            and self.low <= int(value) <= self.high
-        ):
+        if isinstance(value, Integral) and not isinstance(value, bool) and self.low <= int(value) <= self.high:
             return int(value)
         raise InputError(
             f"{self.key} must be a whole number from {self.low:,} to {self.high:,}, not {value!r}.", self.key
@@ -50,8 +46,7 @@ class RealSetting:
         if not self.above < number < self.below:
             ceiling = "" if self.below == float("inf") else f" and less than {exact(self.below)}"
             raise InputError(
-                f"{self.key} must be greater than {exact(self.above)}{ceiling}, not {exact(number)}.",
-                self.key,
+                f"{self.key} must be greater than {exact(self.above)}{ceiling}, not {exact(number)}.", self.key
             )
         return number
 

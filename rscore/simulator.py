@@ -72,9 +72,7 @@ def _values(returned: Mapping[str, Any], measures: Sequence[str]) -> list[float]
     values = []
     for measure in measures:
         if measure not in returned:
-            raise InputError(
-                f"did not return '{measure}'. {unknown('measure', measure, map(str, returned.keys()))}"
-            )
+            raise InputError(f"did not return '{measure}'. {unknown('measure', measure, map(str, returned.keys()))}")
         value = returned[measure]
         try:
             number = math.nan if isinstance(value, str | bytes) else float(value)

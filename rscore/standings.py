@@ -21,8 +21,10 @@ def level_states(study: Study, findings: Findings) -> Ints:
 
 def first_met(study: Study, findings: Findings) -> int | None:
     """The position of the most preferred level that some system is known to meet."""
-    met = np.flatnonzero(level_states(study, findings) == FEASIBLE) if has_levels(study) else []
-    return int(met[0]) if len(met) else None
+    if not has_levels(study):
+        return None
+    met = np.flatnonzero(level_states(study, findings) == FEASIBLE)
+    return int(met[0]) if met.size else None
 
 
 def preferred_positions(study: Study, findings: Findings) -> list[int]:
@@ -63,53 +65,42 @@ def leaders(study: Study, findings: Findings) -> tuple[Ints, Ints]:
     return systems, levels
 
 
-def _level_when(study: Study, selection: Selection, contest: int, stage: int) -> int:
+def _level_when(study: Study, selection: Selection, stage: int) -> int:
     """The level at which a system was beaten. ZAK+ may have moved on to an earlier one since."""
     if study.procedure != "zak+":
-        return int(selection.level[contest])
+        return int(selection.level[0])
     earlier = selection.tightenings[selection.tightenings[:, 0] <= stage]
     return int(earlier[-1, 1]) if len(earlier) else study.level_count - 1
 
 
-def outcomes(study: Study, findings: Findings, contest: int = 0) -> list[tuple[str, str]]:
-    """Per system, a one-word outcome in a contest and the reason for it."""
+def outcomes(study: Study, findings: Findings) -> list[tuple[str, str]]:
+    """Per system, its outcome in the search for the best, in one word, and the reason for it."""
     selection = findings.selection
     assert selection is not None
-    level = int(selection.level[contest])
-    ties = set(map(tuple, selection.ties.tolist()))
-    rows = []
-    for system, (stage, by) in enumerate(
-        zip(selection.dropped[:, contest], selection.beaten_by[:, contest], strict=True)
-    ):
-        if system == selection.winner[contest]:
-            rows.append(
-                (
-                    "best",
-                    f"Meets {phrases.level(study, level)}" if level < study.level_count else "Best of all",
-                )
-            )
-        elif not stage:
-            rows.append(("undecided", "Still in the running"))
-        elif by == NOBODY:
-            rows.append(("infeasible", _failures(study, findings, system, level)))
-        else:
-            rival, at = phrases.system(study.systems[by]), _level_when(study, selection, contest, stage)
-            if at > level:  # it left before the search reached this level, which it had already failed
-                why = f"{_failures(study, findings, system, level)}; beaten by {rival} at level {at + 1}"
-                rows.append(("infeasible", why))
-            elif (by, system) in ties:
-                rows.append(("tied", f"Equal to {rival}, which is listed first"))
-            else:
-                rows.append(("beaten", f"Beaten by {rival}"))
-    return rows
+    level, ties = int(selection.level[0]), set(map(tuple, selection.ties.tolist()))
+
+    def outcome(system: int) -> tuple[str, str]:
+        stage, by = selection.dropped[system, 0], selection.beaten_by[system, 0]
+        if system == selection.winner[0]:
+            return "best", f"Meets {phrases.level(study, level)}" if study.tested else "Best of all"
+        if not stage:
+            return "undecided", "Still in the running"
+        if by == NOBODY:
+            return "infeasible", _failures(study, findings, system, level)
+        rival, at = phrases.system(study.systems[by]), _level_when(study, selection, stage)
+        if at > level:  # it left before the search reached this level, which it had already failed
+            return "infeasible", f"{_failures(study, findings, system, level)}; beaten by {rival} at level {at + 1}"
+        if (by, system) in ties:
+            return "tied", f"Equal to {rival}, which is listed first"
+        return "beaten", f"Beaten by {rival}"
+
+    return [outcome(system) for system in range(len(study.systems))]
 
 
 def _failures(study: Study, findings: Findings, system: int, level: int) -> str:
     failed = [
         f"{constraint.measure} {phrases.limit(constraint, constraint.thresholds[position])}"
-        for constraint, checks, position in zip(
-            study.constraints, findings.checks, study.levels[level], strict=True
-        )
+        for constraint, checks, position in zip(study.constraints, findings.checks, study.levels[level], strict=True)
         if checks.decision[system, position] == INFEASIBLE
     ]
     return f"Fails {' and '.join(failed) or 'its limits'} (level {level + 1})"

@@ -82,9 +82,7 @@ def run_to_bytes(result: Result) -> bytes:
     if isinstance(source, RecordedSource):
         data = source.dataset
         arrays |= _arrays("data", data)
-        manifest["data"] = {
-            f.name: getattr(data, f.name) for f in fields(data) if f"data/{f.name}" not in arrays
-        }
+        manifest["data"] = {f.name: getattr(data, f.name) for f in fields(data) if f"data/{f.name}" not in arrays}
     if isinstance(source, PythonSource):  # a built-in model's replications follow from the seed
         slabs = list(result.store.slabs)
         manifest["simulator"] = {
@@ -94,9 +92,7 @@ def run_to_bytes(result: Result) -> bytes:
         }
         for n, slab in enumerate(slabs):
             arrays |= _arrays(f"blocks/{n}", slab)
-    return pack(
-        {"run.json": json.dumps(manifest, default=dict), "study.toml": study_to_toml(result.study), **arrays}
-    )
+    return pack({"run.json": json.dumps(manifest, default=dict), "study.toml": study_to_toml(result.study), **arrays})
 
 
 def _open(file: DataFile, folder: Path | None, function: Simulate | None) -> Result:
@@ -181,9 +177,7 @@ def _findings(study: Study, archive: Archive, status: Any) -> Findings:
 def _checks(archive: Archive, n: int, k: int, thresholds: int) -> Checks:
     system = archive.array(f"trajectories/{n}/system", "i", None, within=(0, k - 1))
     stage = archive.array(f"trajectories/{n}/stage", "i", len(system), within=_ANY_COUNT)
-    lines = (
-        archive.array(f"trajectories/{n}/{name}", "f", len(system)) for name in ("mean", "lower", "upper")
-    )
+    lines = (archive.array(f"trajectories/{n}/{name}", "f", len(system)) for name in ("mean", "lower", "upper"))
     return Checks(
         decision=archive.array(f"checks/{n}/decision", "i", k, thresholds, within=(-1, 1)),
         stage=archive.array(f"checks/{n}/stage", "i", k, thresholds, within=_ANY_COUNT),
@@ -219,9 +213,7 @@ def _store(study: Study, archive: Archive, manifest: Any) -> Store:
 
 def _warnings(manifest: Any) -> tuple[Caveat, ...]:
     return tuple(
-        Caveat(
-            str(w["name"]), str(w["message"]), tuple(map(str, w["systems"])), tuple(map(str, w["measures"]))
-        )
+        Caveat(str(w["name"]), str(w["message"]), tuple(map(str, w["systems"])), tuple(map(str, w["measures"])))
         for w in manifest["warnings"]
     )
 

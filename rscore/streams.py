@@ -6,6 +6,7 @@ one NumPy call serve many systems, and keeps the numbers the same under every Nu
 
 import hashlib
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +28,8 @@ def name_keys(names: Iterable[str]) -> Keys:
     return np.array([key(name) for name in names], dtype=np.uint64)
 
 
-def _mix(state: Keys) -> Keys:
-    bits = state ^ (state >> 30)
+def _mix(state: NDArray[np.integer]) -> Keys:
+    bits: Any = state ^ (state >> 30)
     bits *= 0xBF58476D1CE4E5B9
     bits ^= bits >> 27
     bits *= 0x94D049BB133111EB

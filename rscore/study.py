@@ -77,17 +77,13 @@ class Constraint:
             settings.freeze(self, percent=_in_percent(self.percent, getattr(self, self.direction)))
             settings.freeze(self, **{self.direction: grid[:: self.sign]})
             if (self.tolerance is None) == (self.odds_ratio is None):
-                raise InputError(
-                    "give either a tolerance or, for a 0-or-1 measure, an odds_ratio.", "tolerance"
-                )
+                raise InputError("give either a tolerance or, for a 0-or-1 measure, an odds_ratio.", "tolerance")
             if self.odds_ratio is None:
                 settings.freeze(self, tolerance=settings.TOLERANCE.check(self.tolerance))
                 return
             settings.freeze(self, odds_ratio=settings.ODDS_RATIO.check(self.odds_ratio))
             if grid[0] <= 0 or grid[-1] >= 1:
-                raise InputError(
-                    "a probability's thresholds must lie strictly between 0 and 1.", "thresholds"
-                )
+                raise InputError("a probability's thresholds must lie strictly between 0 and 1.", "thresholds")
 
     @property
     def direction(self) -> str:
@@ -177,9 +173,7 @@ class Study:
         """The thresholds of a level, counted from 1. None for the level without constraints."""
         if level is None or level > self.level_count:
             return None
-        return {
-            c.measure: c.thresholds[n] for c, n in zip(self.constraints, self.levels[level - 1], strict=True)
-        }
+        return {c.measure: c.thresholds[n] for c, n in zip(self.constraints, self.levels[level - 1], strict=True)}
 
     @property
     def first_stage(self) -> int:
@@ -189,15 +183,10 @@ class Study:
 
     def _check_settings(self) -> None:
         if not isinstance(self.source, Source):
-            raise InputError(
-                "source must be one of rscore's sources, such as RecordedSource.from_frame(...)."
-            )
+            raise InputError("source must be one of rscore's sources, such as RecordedSource.from_frame(...).")
         if not isinstance(self.objective, Objective | None):
             raise InputError("objective must be an Objective.", "objective")
-        if not (
-            isinstance(self.constraints, Sequence)
-            and all(isinstance(c, Constraint) for c in self.constraints)
-        ):
+        if not (isinstance(self.constraints, Sequence) and all(isinstance(c, Constraint) for c in self.constraints)):
             raise InputError("constraints must be a list of Constraint.", "constraints")
         settings.choice("procedure", self.procedure, METHODS)
         settings.choice("boundary", self.boundary, BOUNDARIES)
@@ -215,18 +204,14 @@ class Study:
             settings.freeze(self, common_random_numbers=isinstance(self.source, RecordedSource))
         if not isinstance(self.common_random_numbers, bool):
             raise InputError("common_random_numbers must be true or false.", "common_random_numbers")
-        settings.freeze(
-            self, constraints=tuple(self.constraints), preference=_checked_preference(self.preference)
-        )
+        settings.freeze(self, constraints=tuple(self.constraints), preference=_checked_preference(self.preference))
 
     def _check_measures(self) -> None:
         limits.require(len(self.constraints), limits.CONSTRAINTS, "constraints", field="constraints")
         constrained = [constraint.measure for constraint in self.constraints]
         for measure in constrained:
             if constrained.count(measure) > 1:
-                raise InputError(
-                    f"'{measure}' has two constraints. Put its thresholds in one.", "constraints"
-                )
+                raise InputError(f"'{measure}' has two constraints. Put its thresholds in one.", "constraints")
         if self.source.measure_names is not None:
             for measure in self.measures:
                 self.source.column(measure)
@@ -252,9 +237,7 @@ class Study:
         if name == "berf" and not all(constraint.odds_ratio for constraint in self.constraints):
             raise InputError("'berf' needs an odds_ratio on every constraint. 'rf' takes a mix.", "procedure")
         if method.one_level and self.level_count > 1:
-            raise InputError(
-                f"'{name}' takes one threshold per constraint. For more, use 'zak+'.", "procedure"
-            )
+            raise InputError(f"'{name}' takes one threshold per constraint. For more, use 'zak+'.", "procedure")
         if self.boundary == "adaptive" and not method.adaptive:
             able = listing([other.name for other in METHODS.values() if other.adaptive])
             raise InputError(f"'{name}' cannot use the adaptive boundary; only {able} can.", "boundary")
@@ -263,9 +246,7 @@ class Study:
         systems, sizes = len(self.systems), [len(constraint.thresholds) for constraint in self.tested]
         first = systems * self.first_stage * self.batch_size
         limits.require(first, limits.CELLS, "first-stage replications", field="initial_replications")
-        limits.require(
-            systems * sum(sizes), limits.CELLS, "pairs of system and threshold", field="constraints"
-        )
+        limits.require(systems * sum(sizes), limits.CELLS, "pairs of system and threshold", field="constraints")
         if self.procedure == "restart-prod":
             limits.require(math.prod(sizes), limits.LEVELS, "combinations of thresholds", field="constraints")
         selects = self.method.answer != "feasibility"
@@ -285,9 +266,7 @@ class Study:
             fewest = int(usable.counts.min())
             most = fewest // self.batch_size
             batched = f" ({self.first_stage} batches of {self.batch_size})" if self.batch_size > 1 else ""
-            aside = (
-                " once those with gaps are set aside" if usable.empty.size or usable.set_aside.size else ""
-            )
+            aside = " once those with gaps are set aside" if usable.empty.size or usable.set_aside.size else ""
             advice = f"Lower initial_replications to {most}, or record" if most >= 2 else "Record"
             raise InputError(
                 f"The first stage needs {needed} replications of every system{batched}, but {listing(short)} "

@@ -13,14 +13,7 @@ import tomli_w
 from rscore import limits, settings
 from rscore.errors import InputError, unknown
 from rscore.readers import DataFile, ReadOptions
-from rscore.sources import (
-    BernoulliSource,
-    InventorySource,
-    NormalSource,
-    PythonSource,
-    RecordedSource,
-    Source,
-)
+from rscore.sources import BernoulliSource, InventorySource, NormalSource, PythonSource, RecordedSource, Source
 from rscore.study import Constraint, Objective, Study
 
 FORMAT_VERSION = 1
@@ -34,9 +27,7 @@ def load_study(path: str | PathLike[str], **overrides: Any) -> Study:
     file = DataFile.from_path(Path(path))
     folder = Path(path).parent
     table = {**_parse(file), **overrides}
-    return build_study(
-        table, lambda keys: build_source(keys, lambda name: DataFile.from_path(folder / name), folder)
-    )
+    return build_study(table, lambda keys: build_source(keys, lambda name: DataFile.from_path(folder / name), folder))
 
 
 def read_uploaded_study(file: DataFile, data: Sequence[DataFile] = ()) -> Study:
@@ -46,9 +37,7 @@ def read_uploaded_study(file: DataFile, data: Sequence[DataFile] = ()) -> Study:
         for candidate in data:
             if candidate.name == PureWindowsPath(name).name:  # understands both kinds of slash
                 return candidate
-        raise InputError(
-            f"The study needs the data file '{name}'. Upload it together with the study.", "paths"
-        )
+        raise InputError(f"The study needs the data file '{name}'. Upload it together with the study.", "paths")
 
     def source(keys: Mapping[str, Any]) -> Source:
         if keys.get("kind") == PythonSource.kind:
@@ -69,9 +58,7 @@ def _parse(file: DataFile) -> dict[str, Any]:
         return tomllib.loads(file.content.decode("utf-16" if wide else "utf-8-sig"))
     except UnicodeDecodeError as error:
         line = file.content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{file.name}, line {line}: this is not UTF-8 text. Save the study as UTF-8."
-        ) from None
+        raise InputError(f"{file.name}, line {line}: this is not UTF-8 text. Save the study as UTF-8.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file.name} is not a valid TOML study file: {error}") from None
 

@@ -47,9 +47,7 @@ def levels(study: Study) -> pd.DataFrame:
 def levels_met(study: Study, findings: Findings) -> pd.DataFrame:
     """`levels`, with how many systems are known to meet each, and how many more may."""
     states = findings.at_levels(study.levels)
-    return levels(study).assign(
-        feasible=(states == FEASIBLE).sum(axis=0), undecided=(states == UNDECIDED).sum(axis=0)
-    )
+    return levels(study).assign(feasible=(states == FEASIBLE).sum(axis=0), undecided=(states == UNDECIDED).sum(axis=0))
 
 
 def readable(study: Study, table: pd.DataFrame) -> pd.DataFrame:
@@ -61,33 +59,30 @@ def readable(study: Study, table: pd.DataFrame) -> pd.DataFrame:
         formats[threshold_column(constraint)] = partial(exact, percent=constraint.percent)
 
     def text(column: pd.Series) -> pd.Series:
-        show = formats.get(
-            str(column.name), lambda value: f"{value:.6g}" if isinstance(value, float) else str(value)
-        )
+        show = formats.get(str(column.name), lambda value: f"{value:.6g}" if isinstance(value, float) else str(value))
         return column.astype(object).map(lambda value: "" if pd.isna(value) else show(value))
 
     return table.apply(text) if len(table) else table
 
 
-def systems(study: Study, findings: Findings, contest: int | None = None) -> pd.DataFrame:
-    """A row per system: its outcome in a contest (by default, that for best), means, replications and factors."""
+def systems(study: Study, findings: Findings) -> pd.DataFrame:
+    """A row per system: means, replications, factors and, after a search for the best, its outcome."""
     everyone = np.arange(len(study.systems))
     table: dict[str, Any] = {"system": study.systems}
-    contest = 0 if contest is None and study.method.answer == "best" else contest
-    if contest is not None:
-        table["outcome"], table["why"] = zip(*standings.outcomes(study, findings, contest), strict=True)
+    if study.method.answer == "best":
+        table["outcome"], table["why"] = zip(*standings.outcomes(study, findings), strict=True)
     table |= _means(study, findings, everyone) | {"replications": findings.replications}
     for name, values in study.source.factors.items():
         table[f"factor {name}" if name in table else name] = values
     return pd.DataFrame(table)
 
 
-def ranking(study: Study, findings: Findings, contest: int = 0) -> pd.DataFrame:
+def ranking(study: Study, findings: Findings) -> pd.DataFrame:
     """`systems`, with the winner or leader first, then those still in, the beaten and the infeasible, each best first."""
     assert study.objective is not None
-    table = systems(study, findings, contest)
+    table = systems(study, findings)
     group = table["outcome"].map({"best": 0, "undecided": 1, "tied": 2, "beaten": 3, "infeasible": 4})
-    group[group.index == standings.leaders(study, findings)[0][contest]] = 0
+    group[group.index == standings.leaders(study, findings)[0][0]] = 0
     return table.iloc[np.lexsort((-study.objective.sign * standings.objective_means(study, findings), group))]
 
 
@@ -96,10 +91,7 @@ def threshold_counts(study: Study, findings: Findings) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "threshold": f"{constraint.measure} {phrases.limit(constraint, threshold)}",
-            **{
-                DECISION_NAMES[code]: int((decisions == code).sum())
-                for code in (FEASIBLE, INFEASIBLE, UNDECIDED)
-            },
+            **{DECISION_NAMES[code]: int((decisions == code).sum()) for code in (FEASIBLE, INFEASIBLE, UNDECIDED)},
         }
         for constraint, checks in zip(study.tested, findings.checks, strict=True)
         for threshold, decisions in zip(constraint.thresholds, checks.decision.T, strict=True)
@@ -109,9 +101,7 @@ def threshold_counts(study: Study, findings: Findings) -> pd.DataFrame:
 def recorded(dataset: Dataset) -> pd.DataFrame:
     """A row per system of recorded data: its replications and means."""
     means = (
-        pd.DataFrame(dataset.values, columns=[mean_column(m) for m in dataset.measures])
-        .groupby(dataset.system)
-        .mean()
+        pd.DataFrame(dataset.values, columns=[mean_column(m) for m in dataset.measures]).groupby(dataset.system).mean()
     )
     return pd.DataFrame({"system": dataset.systems, "replications": dataset.counts}).join(means)
 
@@ -133,11 +123,11 @@ def portfolio(study: Study, findings: Findings) -> pd.DataFrame:
         raise InputError(f"'{study.procedure}' gives no portfolio. Use 'fap+'.")
     winner, (leader, _) = findings.selection.winner, standings.leaders(study, findings)
     table = levels(study).reindex(range(len(winner))).assign(level=np.arange(1, len(winner) + 1))
-    table["outcome"] = np.select([winner == OPEN, winner == NOBODY], ["undecided", "none feasible"], "best")
-    table["system"] = _names(study, winner)
+    table.insert(1, "outcome", np.select([winner == OPEN, winner == NOBODY], ["undecided", "none feasible"], "best"))
+    table.insert(2, "system", _names(study, winner))
     if (winner == OPEN).any():
-        table["leader"] = _names(study, np.where(winner == OPEN, leader, NOBODY))
-        table["contenders"] = (findings.selection.dropped == 0).sum(axis=0)
+        table.insert(3, "leader", _names(study, np.where(winner == OPEN, leader, NOBODY)))
+        table.insert(4, "contenders", (findings.selection.dropped == 0).sum(axis=0))
     return table.assign(**_means(study, findings, leader))
 
 
@@ -169,9 +159,7 @@ def decisions(study: Study, findings: Findings, system: str, measure: str) -> pd
         {
             threshold_column(constraint): constraint.thresholds,
             "decision": DECISION_NAMES[decision],
-            "replications": pd.Series(checks.stage[row] * study.batch_size, dtype="Int64").mask(
-                decision == UNDECIDED
-            ),
+            "replications": pd.Series(checks.stage[row] * study.batch_size, dtype="Int64").mask(decision == UNDECIDED),
             "why": np.where(decision == UNDECIDED, "Still open when sampling stopped", why),
         }
     )
@@ -181,9 +169,7 @@ def passes(study: Study, history: Sequence[Pass]) -> pd.DataFrame:
     percent = {constraint.measure: constraint.percent for constraint in study.constraints}
 
     def added(grids: Mapping[str, Sequence[float]]) -> str:
-        return "; ".join(
-            f"{measure}: {format_grid(grid, percent[measure])}" for measure, grid in grids.items()
-        )
+        return "; ".join(f"{measure}: {format_grid(grid, percent[measure])}" for measure, grid in grids.items())
 
     return pd.DataFrame(
         {

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from rscore import phrases, standings
-from rscore.arrays import Ints
+from rscore.arrays import Bools, Floats, Ints
 from rscore.findings import OPEN
 from rscore.results import Result
 from rscore.study import Study
@@ -35,12 +36,12 @@ class Portfolio:
         return standings.leaders(self.result.study, self.result.findings)[0]
 
     @cached_property
-    def decided(self) -> np.ndarray:
+    def decided(self) -> Bools:
         assert self.result.findings.selection is not None
         return self.result.findings.selection.winner != OPEN
 
     @cached_property
-    def values(self) -> np.ndarray:
+    def values(self) -> Floats:
         """Each pick's mean objective; NaN where there is none."""
         means = standings.objective_means(self.result.study, self.result.findings)
         return np.where(self.picks >= 0, means[np.maximum(self.picks, 0)], np.nan)
@@ -85,15 +86,12 @@ class Portfolio:
         assert study.objective is not None
         for n in range(len(study.constraints)):
             steps = self.steps(n, held)
-            for before, after in zip(steps[:-1], steps[1:], strict=True):
+            for before, after in pairwise(steps):
                 changed = np.flatnonzero(study.levels[before] != study.levels[after])
-                parts = [study.constraints[c] for c in changed]
+                parts = [study.constraints[c] for c in changed.tolist()]
                 rows.append(
                     [
-                        *(
-                            phrases.limits_at(parts, study.levels[level, changed].tolist())
-                            for level in (before, after)
-                        ),
+                        *(phrases.limits_at(parts, study.levels[level, changed].tolist()) for level in (before, after)),
                         f"{self.name(before)} → {self.name(after)}",
                         phrases.gain(study.objective, self.values[after] - self.values[before]),
                     ]

@@ -47,9 +47,7 @@ class Scorer:
             self._desirable.append(mean <= safe + slack)
             self._unacceptable.append(mean >= unsafe - slack)
         if study.objective and study.method.answer != "feasibility":
-            self._score_levels(
-                study.objective.sign * means[:, [study.source.column(study.objective.measure)]]
-            )
+            self._score_levels(study.objective.sign * means[:, [study.source.column(study.objective.measure)]])
 
     def _score_levels(self, merit: Any) -> None:
         """Systems by levels, the last without constraints: who may be chosen there."""
@@ -60,11 +58,9 @@ class Scorer:
         for n in range(len(study.tested)):
             desirable[:, :-1] &= self._desirable[n][:, study.levels[:, n]]
             self._allowed[:, :-1] &= ~self._unacceptable[n][:, study.levels[:, n]]
-        self._has_desirable = desirable.any(axis=0)
+        self._has_desirable = desirable.sum(axis=0) > 0
         behind = np.where(desirable, merit, -np.inf).max(axis=0) - merit
-        self._right = self._allowed & (
-            behind < objective.indifference - min(SLACK, objective.indifference * 1e-6)
-        )
+        self._right = self._allowed & (behind < objective.indifference - min(SLACK, objective.indifference * 1e-6))
 
     def correct(self, findings: Findings) -> bool:
         """An unfinished run is not a correct answer."""
@@ -72,17 +68,14 @@ class Scorer:
             return False
         if findings.selection is None:
             return all(
-                (checks.decision[desirable] == FEASIBLE).all()
-                and (checks.decision[unacceptable] == INFEASIBLE).all()
+                (checks.decision[desirable] == FEASIBLE).all() and (checks.decision[unacceptable] == INFEASIBLE).all()
                 for checks, desirable, unacceptable in zip(
                     findings.checks, self._desirable, self._unacceptable, strict=True
                 )
             )
         winner, levels = findings.selection.winner, findings.selection.level
         if self._study.method.answer == "portfolio" or not self._study.tested:
-            return bool(
-                np.where(winner == NOBODY, ~self._has_desirable[levels], self._right[winner, levels]).all()
-            )
+            return bool(np.where(winner == NOBODY, ~self._has_desirable[levels], self._right[winner, levels]).all())
         target = int(self._has_desirable.argmax())  # θ*, or the level without constraints if there is none
         exists = target < self._study.level_count
         if winner[0] == NOBODY:
@@ -139,18 +132,12 @@ def repetitions(study: Study, runs: int) -> Iterator[Study]:
 
 
 def validate(
-    study: Study,
-    runs: int,
-    *,
-    progress: Callable[[int], None] | None = None,
-    cancel: threading.Event | None = None,
+    study: Study, runs: int, *, progress: Callable[[int], None] | None = None, cancel: threading.Event | None = None
 ) -> Validation:
     """Repeat a study `runs` times. `progress` is told how many are done; a `cancel` keeps those."""
     scorer, right, totals, unfinished = Scorer(study), [], [], 0
     for repetition in repetitions(study, settings.RUNS.check(runs)):
-        findings = perform(
-            Sampler(open_supply(repetition, Store.for_study(repetition)), detailed=False, cancel=cancel)
-        )
+        findings = perform(Sampler(open_supply(repetition, Store.for_study(repetition)), detailed=False, cancel=cancel))
         if findings.status == "cancelled":
             break
         right.append(scorer.correct(findings))

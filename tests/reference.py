@@ -45,9 +45,7 @@ class Path:
             f = math.sqrt((r + tau) * (1 - a) / (a * (r + tau) - tau) * (r - 1) / r)
             return Fraction(max(0, f * math.sqrt((self.squares - self.total**2 / r) / (r - 1)) - v))
         c = self.study.boundary_c if self.study.boundary == "triangular" else math.inf
-        return Fraction(
-            max(0, (n0 - 1) * solve_eta(self.beta, n0, c) * self.first_variance / v - v * r / (2 * c)) / r
-        )
+        return Fraction(max(0, (n0 - 1) * solve_eta(self.beta, n0, c) * self.first_variance / v - v * r / (2 * c)) / r)
 
 
 class Check:
@@ -56,9 +54,7 @@ class Check:
     def __init__(self, study, system, constraint, error):
         self.study, self.constraint, self.beta = study, constraint, error
         self.path = Path(study, constraint.tolerance, error)
-        self.key = streams.branch(study.source.stream_keys, study.seed, 0, "walk", constraint.measure)[
-            [system]
-        ]
+        self.key = streams.branch(study.source.stream_keys, study.seed, 0, "walk", constraint.measure)[[system]]
         self.walks, self.decided = [0] * len(constraint.thresholds), {}
 
     def add(self, y):
@@ -149,15 +145,9 @@ class Run:
                 self.verdicts[i, j] = j
 
     def beaten(self, candidates, feasible):
-        out = {
-            j
-            for j in candidates
-            if any(self.verdicts.get((min(i, j), max(i, j))) == i for i in feasible if i != j)
-        }
+        out = {j for j in candidates if any(self.verdicts.get((min(i, j), max(i, j))) == i for i in feasible if i != j)}
         if feasible and out >= set(feasible):
-            out.remove(
-                max(feasible, key=lambda i: sum(Fraction(self.x(i, r)) for r in range(self.counts[i])))
-            )
+            out.remove(max(feasible, key=lambda i: sum(Fraction(self.x(i, r)) for r in range(self.counts[i]))))
         return out
 
     def drop(self, members, out, contest):

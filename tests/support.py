@@ -105,3 +105,33 @@ def studies(draw, procedures, *, ragged=True, budgets=True):
         common_random_numbers=bool(rng.integers(2)),
         max_replications=int(rng.integers(1, 400)) if budgets and rng.random() < 0.2 else 10**8,
     )
+
+
+SMALL_TOML = """procedure = "zak+"
+
+[source]
+kind = "normal"
+measures = ["x", "y"]
+systems = ["A", "B", "C", "D"]
+means = [[0, 0], [1, 0], [2, 2], [3, 4]]
+
+[objective]
+measure = "x"
+indifference = 0.5
+
+[[constraints]]
+measure = "y"
+at_most = [-1, 1, 3]
+tolerance = 0.3
+"""
+
+AWKWARD_NAMES = ["<b>x</b>", "![a](b)", "$5-$10", "=1+1"]
+
+
+def awkward_study(procedure):
+    """`small_study`, under names that Markdown, HTML, TeX and spreadsheets would all act on."""
+    source = rscore.NormalSource(["<i>x</i>", "=*y*"], [[0, 0], [1, 0], [2, 2], [3, 4]], systems=AWKWARD_NAMES[::-1])
+    constraints = [Constraint("=*y*", at_most=[1, 3, 5], tolerance=0.3)]
+    return small_study(
+        procedure, source=source, objective=Objective("<i>x</i>", indifference=0.5), constraints=constraints
+    )

@@ -42,34 +42,24 @@ def build_parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next one free")
     app.add_argument("--address", help="where to listen; default: 127.0.0.1, this computer only")
 
+    app.add_argument("--allow-host", action="append", default=[], metavar="NAME", help="a name that others reach it by")
+
     for command in (run, validate):
         command.add_argument("study", metavar="STUDY", help=study_help)
-        command.add_argument(
-            "--procedure", metavar="P", help="instead of the study's, such as rf, zak+ or fap+"
-        )
+        command.add_argument("--procedure", metavar="P", help="instead of the study's, such as rf, zak+ or fap+")
         command.add_argument("--seed", type=int, metavar="N", help="instead of the study's")
     validate.add_argument("--runs", type=int, required=True, metavar="N", help="how many times to repeat it")
 
     resume.add_argument("file", metavar="FILE", help="a run saved with --save")
     resume.add_argument("--add", action="append", default=[], metavar="MEASURE=T1,T2", help="more thresholds")
-    resume.add_argument(
-        "--data", action="extend", nargs="+", default=[], metavar="FILE", help="more replications"
-    )
-    resume.add_argument(
-        "--max-replications", type=int, metavar="N", help="a new budget, for all passes together"
-    )
+    resume.add_argument("--data", action="extend", nargs="+", default=[], metavar="FILE", help="more replications")
+    resume.add_argument("--max-replications", type=int, metavar="N", help="a new budget, for all passes together")
     for command in (run, resume, app):
-        command.add_argument(
-            "--workers", type=int, default=1, metavar="N", help="processes for a Python simulator"
-        )
+        command.add_argument("--workers", type=int, default=1, metavar="N", help="processes for a Python simulator")
     for command in (run, resume):
-        command.add_argument(
-            "--scheduler", metavar="ADDRESS", help="run a Python simulator on a Dask cluster"
-        )
+        command.add_argument("--scheduler", metavar="ADDRESS", help="run a Python simulator on a Dask cluster")
         command.add_argument("--save", metavar="FILE", help="save the run, to resume it or open it later")
-        command.add_argument(
-            "--report", metavar="FILE", help="write an HTML report, or a workbook if it ends .xlsx"
-        )
+        command.add_argument("--report", metavar="FILE", help="write an HTML report, or a workbook if it ends .xlsx")
 
     inspect.add_argument("files", nargs="+", metavar="FILE")
     inspect.add_argument("--system", action="append", default=[], metavar="COLUMN", help="names the system")

@@ -23,9 +23,7 @@ from rscore.study_file import load_study
 
 
 def _study(options: Namespace) -> Study:
-    overrides = {
-        key: getattr(options, key) for key in ("procedure", "seed") if getattr(options, key) is not None
-    }
+    overrides = {key: getattr(options, key) for key in ("procedure", "seed") if getattr(options, key) is not None}
     return load_study(bundle.find_study(options.study), **overrides)
 
 
@@ -61,9 +59,7 @@ def _answer(options: Namespace, job: Callable[..., Result], origin: Path) -> Non
                 workers=options.workers,
                 scheduler=options.scheduler,
                 cancel=cancel,
-                progress=lambda p: show(
-                    f"{p.replications:,} replications; {p.running:,} systems still running"
-                ),
+                progress=lambda p: show(f"{p.replications:,} replications; {p.running:,} systems still running"),
             )
     except runner.SimulatorError as error:
         _save(options, error.result, origin)
@@ -73,9 +69,7 @@ def _answer(options: Namespace, job: Callable[..., Result], origin: Path) -> Non
         from rscore import reports  # loads Plotly
 
         target = Path(options.report)
-        write_atomically(
-            target, reports.workbook(result) if target.suffix.lower() == ".xlsx" else reports.html(result)
-        )
+        write_atomically(target, reports.workbook(result) if target.suffix.lower() == ".xlsx" else reports.html(result))
     _print(options, result.to_dict, partial(printing.result_text, result))
 
 
@@ -84,26 +78,19 @@ def _save(options: Namespace, result: Result, origin: Path) -> None:
     target = options.save
     stopped = result.status == "cancelled" and isinstance(result.study.source, PythonSource)
     if not target and stopped and result.store.holds_anything:
-        names = (
-            f"{origin.stem}-unfinished{f'-{n}' if n > 1 else ''}{storage.SUFFIX}" for n in itertools.count(1)
-        )
+        names = (f"{origin.stem}-unfinished{f'-{n}' if n > 1 else ''}{storage.SUFFIX}" for n in itertools.count(1))
         target = next(name for name in names if not Path(name).exists())
     if target:
         storage.save_run(result, target)
         if stopped:
-            print(
-                f"The finished replications are kept. Continue with: rscore resume {target}", file=sys.stderr
-            )
+            print(f"The finished replications are kept. Continue with: rscore resume {target}", file=sys.stderr)
 
 
 def validate(options: Namespace) -> None:
     study = _study(options)
     with long_job() as (cancel, show):
         found = validation.validate(
-            study,
-            options.runs,
-            cancel=cancel,
-            progress=lambda done: show(f"Run {done:,} of {options.runs:,}"),
+            study, options.runs, cancel=cancel, progress=lambda done: show(f"Run {done:,} of {options.runs:,}")
         )
     _print(options, found.to_dict, partial(printing.validation_text, found))
 
@@ -127,5 +114,7 @@ def app(options: Namespace) -> None:
     flags = [] if options.port is None else [f"--server.port={settings.PORT.check(options.port)}"]
     if options.address:
         flags.append(f"--server.address={options.address}")
+    if options.allow_host or not options.address:  # or any web page could reach it by renaming 127.0.0.1
+        flags += [f"--server.allowedHosts={host}" for host in ("127.0.0.1", "localhost", *options.allow_host)]
     # The rest comes from .streamlit/config.toml beside the script: loopback only, and no usage statistics.
     streamlit.main(["run", str(bundle.ROOT / "app.py"), *flags], prog_name="streamlit")

@@ -16,9 +16,7 @@ _ROWS, _COLUMNS = 30, 9
 
 
 def _paragraphs(*texts: str) -> str:
-    return "\n".join(
-        textwrap.fill(text, 110, subsequent_indent="  ", break_on_hyphens=False) for text in texts
-    )
+    return "\n".join(textwrap.fill(text, 110, subsequent_indent="  ", break_on_hyphens=False) for text in texts)
 
 
 def _table(table: pd.DataFrame, rows: int = _ROWS) -> str:
@@ -32,8 +30,7 @@ def _main_table(result: Result) -> str:
         return _table(tables.readable(study, result.portfolio_table()))
     if study.method.answer == "best":
         return _table(
-            tables.readable(study, tables.ranking(study, result.findings).iloc[:, : 4 + len(study.measures)]),
-            10,
+            tables.readable(study, tables.ranking(study, result.findings).iloc[:, : 4 + len(study.measures)]), 10
         )
     matrix = result.feasibility_table()
     if len(matrix) <= _ROWS and matrix.shape[1] <= _COLUMNS:
@@ -60,9 +57,7 @@ def validation_text(validation: Validation) -> str:
     low, high = validation.interval
     verdict = "consistent with" if validation.keeps_promise else "SIGNIFICANTLY BELOW"
     error = "" if figures["standard_error"] is None else f" (standard error {figures['standard_error']:,.1f})"
-    unfinished = (
-        f"{validation.unfinished:,} spent their budget, and count as wrong." if validation.unfinished else ""
-    )
+    unfinished = f"{validation.unfinished:,} spent their budget, and count as wrong." if validation.unfinished else ""
     return _paragraphs(
         f"{study.method.label} was right in {figures['correct']:.1%} of {counted(figures['runs'], 'run')} "
         f"(95% interval {low:.1%} to {high:.1%}): {verdict} the {exact(study.confidence, True)} promised.",
@@ -72,12 +67,8 @@ def validation_text(validation: Validation) -> str:
 
 def dataset_text(dataset: Dataset) -> str:
     lines = [f"Layout '{dataset.layout}': {LAYOUTS[dataset.layout]}"]
-    lines.append(
-        f"{counted(len(dataset.systems), 'system')} and {counted(len(dataset.measures), 'measure')}."
-    )
+    lines.append(f"{counted(len(dataset.systems), 'system')} and {counted(len(dataset.measures), 'measure')}.")
     for role in dict.fromkeys(dataset.roles.values()):
-        lines.append(
-            f"{role.capitalize()}: {', '.join(c for c, taken in dataset.roles.items() if taken == role)}"
-        )
+        lines.append(f"{role.capitalize()}: {', '.join(c for c, taken in dataset.roles.items() if taken == role)}")
     notes = _paragraphs(*(f"Note: {note}" for note in dataset.notes))
     return "\n\n".join(filter(None, [_paragraphs(*lines), _table(tables.recorded(dataset)), notes]))

@@ -16,10 +16,7 @@ Scene = Mapping[int, Mapping[str, Any]]  # for each trace that moves, its proper
 def frame_stages(first: int, last: int, moments: Sequence[int] = ()) -> list[int]:
     """Every stage if they are few; otherwise an even selection, with the `moments` that matter."""
     return sorted(
-        {
-            *np.linspace(first, last, min(last - first + 1, _MOST_FRAMES)).round().astype(int).tolist(),
-            *moments,
-        }
+        {*np.linspace(first, last, min(last - first + 1, _MOST_FRAMES)).round().astype(int).tolist(), *moments}
     )
 
 
@@ -30,18 +27,13 @@ def _go_to(frames: list[Any] | None, **options: Any) -> dict[str, Any]:
 
 def _buttons(following: int) -> list[dict[str, Any]]:
     buttons = [
-        {
-            "label": "Play",
-            **_go_to(None, fromcurrent=True, frame={"duration": _MILLISECONDS, "redraw": True}),
-        },
+        {"label": "Play", **_go_to(None, fromcurrent=True, frame={"duration": _MILLISECONDS, "redraw": True})},
         {"label": "Pause", **_go_to([None])},
         {"label": "Step", **_go_to([str(following)])},
     ]
     place = {"x": 0, "xanchor": "left", "y": -0.2, "yanchor": "top", "pad": {"t": 22}}
     look = {"bgcolor": style.FILLS[0], "font": {"color": style.INK}, "borderwidth": 0}
-    return [
-        {"type": "buttons", "direction": "left", "showactive": False, "buttons": buttons, **place, **look}
-    ]
+    return [{"type": "buttons", "direction": "left", "showactive": False, "buttons": buttons, **place, **look}]
 
 
 def animate(figure: go.Figure, stages: Sequence[int], scene: Callable[[int], Scene]) -> go.Figure:
@@ -51,9 +43,7 @@ def animate(figure: go.Figure, stages: Sequence[int], scene: Callable[[int], Sce
         moving = scene(stage)
         # Plotly has no "next frame" action, so each frame points the Step button at the one after it.
         layout = {"updatemenus": _buttons(stages[(n + 1) % len(stages)])}
-        frames.append(
-            {"name": str(stage), "data": list(moving.values()), "traces": list(moving), "layout": layout}
-        )
+        frames.append({"name": str(stage), "data": list(moving.values()), "traces": list(moving), "layout": layout})
     for trace, properties in scene(stages[-1]).items():
         figure.data[trace].update(properties)
     clear = "rgba(0,0,0,0)"

@@ -30,14 +30,13 @@ def count_map(result: Result, across: int, up: int | None, held: Sequence[int]) 
     if sure.size > 10_000:  # words for every tile would swamp the browser
         hints = sure
     else:
-        hints = np.vectorize(
-            lambda n, m: f"{n:,} feasible" + (f", {m:,} undecided" if m else ""), otypes=[object]
-        )(sure, unsure)
-    labels = style.sparse(sure.astype(object), 9, 12)
+        hints = np.vectorize(lambda n, m: f"{n:,} feasible" + (f", {m:,} undecided" if m else ""), otypes=[object])(
+            sure, unsure
+        )
+    labels = style.sparse(sure.astype(object), 10)
+    gap = "<br>" if len(sure) <= 8 else " "
     shown = labels != ""
-    labels[shown] = [
-        f"{n:,}" + (f"<br>+{m:,}?" if m else "") for n, m in zip(sure[shown], unsure[shown], strict=True)
-    ]
+    labels[shown] = [f"{n:,}" + (f"{gap}+{m:,}?" if m else "") for n, m in zip(sure[shown], unsure[shown], strict=True)]
     constraints = result.study.constraints
     return style.plane(
         constraints[across],
@@ -72,10 +71,5 @@ def threshold_bars(result: Result, position: int) -> go.Figure:
                 hovertemplate=style.OWN_TEXT,
             )
     return style.styled(
-        figure,
-        320,
-        barmode="stack",
-        showlegend=True,
-        xaxis=style.grid_axis(constraint),
-        yaxis_title="systems",
+        figure, 320, barmode="stack", showlegend=True, xaxis=style.grid_axis(constraint), yaxis_title="systems"
     )

@@ -37,11 +37,7 @@ def correctness(validations: Sequence[Validation]) -> go.Figure:
         text=[f"{share:.1%}" for share in shares],
         textposition="top center",
         cliponaxis=False,
-        marker={
-            "size": 12,
-            "color": np.where(kept, style.BLUE, style.RED),
-            "symbol": np.where(kept, "circle", "x"),
-        },
+        marker={"size": 12, "color": np.where(kept, style.BLUE, style.RED), "symbol": np.where(kept, "circle", "x")},
         hoverinfo="skip",
     )
     figure.add_vline(

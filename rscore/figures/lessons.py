@@ -18,9 +18,7 @@ from rscore.results import Result
 _DOTTED = {"color": style.GREY, "dash": "dot", "width": 1.5}
 
 
-def _line(
-    name: str = "", colour: str = style.BLUE, width: float = 2.5, dash: str = "solid", **more: Any
-) -> go.Scatter:
+def _line(name: str = "", colour: str = style.BLUE, width: float = 2.5, dash: str = "solid", **more: Any) -> go.Scatter:
     return go.Scatter(
         mode="lines",
         line={"color": colour, "width": width, "dash": dash},
@@ -33,9 +31,7 @@ def _line(
 
 def _marks(code: int, **more: Any) -> go.Scatter:
     marker = {"color": style.COLOURS[code], "symbol": style.SYMBOLS[code], "size": 14}
-    return go.Scatter(
-        mode="markers", marker=marker, name=f"declared {DECISION_NAMES[code]}", hoverinfo="skip", **more
-    )
+    return go.Scatter(mode="markers", marker=marker, name=f"declared {DECISION_NAMES[code]}", hoverinfo="skip", **more)
 
 
 def _padded(values: Floats, share: float = 0.15) -> list[float]:
@@ -43,18 +39,14 @@ def _padded(values: Floats, share: float = 0.15) -> list[float]:
     return [low - share * (high - low), high + share * (high - low)]
 
 
-def _xy(x: Any, y: Any) -> dict[str, Floats]:
+def _xy(x: Any, y: Any) -> dict[str, Any]:
     return {"x": np.asarray(x, dtype=np.float32), "y": np.asarray(y, dtype=np.float32)}
 
 
 def one_test(result: Result) -> go.Figure:
     """The partial sum in its continuation region about the threshold 0, beside the interval across all thresholds."""
     study, checks, count = result.study, result.findings.checks[0], result.total_replications
-    thresholds, decision, stage = (
-        np.array(study.constraints[0].thresholds),
-        checks.decision[0],
-        checks.stage[0],
-    )
+    thresholds, decision, stage = (np.array(study.constraints[0].thresholds), checks.decision[0], checks.stage[0])
     (zero,), n0 = np.flatnonzero(thresholds == 0), study.initial_replications
     stages, exit_stage = frame_stages(1, count, [n0, *stage[stage > 0]]), stage[zero] or count
     # A triangle is drawn to its tip, if that is in sight.
@@ -73,9 +65,7 @@ def one_test(result: Result) -> go.Figure:
     for column in (1, 2):
         region = _line("keep sampling", width=1, fill="tonexty", fillcolor=style.PALE_BLUE)
         traces = [region, _line("so far", style.GOLD), _marks(FEASIBLE), _marks(INFEASIBLE)]
-        figure.add_traces(
-            [_line(width=1), *(t.update(showlegend=column == 2) for t in traces)], rows=1, cols=column
-        )
+        figure.add_traces([_line(width=1), *(t.update(showlegend=column == 2) for t in traces)], rows=1, cols=column)
     for threshold in thresholds:
         figure.add_hline(threshold, line=_DOTTED, row=1, col=2)
 
@@ -117,9 +107,7 @@ def many_paths(trials: lessons.Trials, wrong: int | None) -> go.Figure:
             continue
         stages = [np.unique(np.linspace(1, count, 50).astype(int)) for count in counts]
         x = np.concatenate([np.append(r, np.nan) for r in stages])
-        y = np.concatenate(
-            [np.append(r * means[path, r - 1], np.nan) for path, r in zip(paths, stages, strict=True)]
-        )
+        y = np.concatenate([np.append(r * means[path, r - 1], np.nan) for path, r in zip(paths, stages, strict=True)])
         figure.add_trace(
             _line(colour=style.COLOURS[code], width=1.2, opacity=0.8 if code == wrong else 0.2, **_xy(x, y))
         )
@@ -153,36 +141,27 @@ def tolerance_curves(curve: pd.DataFrame, tolerance: float) -> go.Figure:
 
 
 def later_threshold(path: pd.DataFrame, threshold: float, longest: int) -> go.Figure:
-    x, view = path["replications"], [-1.5, 1.5]
-    lower, upper, floor, ceiling = (
-        path[name].where(path["lower"].notna()).clip(-9, 9) for name in ("lower", "upper", "floor", "ceiling")
-    )
+    x, lower, upper = path["replications"], path["lower"], path["upper"]
     figure = go.Figure(
         [
             _line(width=0, x=x, y=lower),
             _line("interval", width=0, x=x, y=upper, fill="tonexty", fillcolor=style.PALE_BLUE),
-            _line("U, the lowest upper end so far", x=x, y=ceiling),
-            _line("L, the highest lower end so far", style.RED, dash="dash", x=x, y=floor),
+            _line("U, the lowest upper end so far", x=x, y=upper.cummin()),
+            _line("L, the highest lower end so far", style.RED, dash="dash", x=x, y=lower.cummax()),
         ]
     )
-    figure.add_hline(
-        threshold, line=_DOTTED, annotation_text="new threshold", annotation_position="top right"
-    )
-    return style.styled(
-        figure,
-        440,
-        xaxis={"title": "replications", "range": [0, longest]},
-        yaxis={"title": "mean", "range": view},
-    )
+    crossed = upper.cummin() <= lower.cummax()
+    if crossed.any():
+        figure.add_trace(_line("where they first met", style.GOLD, x=x[crossed], y=path["ceiling"][crossed]))
+    figure.add_hline(threshold, line=_DOTTED, annotation_text="new threshold", annotation_position="top right")
+    stages = {"title": "replications", "range": [0, longest]}
+    return style.styled(figure, 480, xaxis=stages, yaxis={"title": "mean", "range": [-1.05, 0.65]})
 
 
 def preference_regions(size: int) -> go.Figure:
     """For each order, the first level that a system with given means would meet."""
     figure = make_subplots(
-        1,
-        len(ORDERS),
-        subplot_titles=[words.partition(":")[0] for words in ORDERS.values()],
-        horizontal_spacing=0.07,
+        1, len(ORDERS), subplot_titles=[words.partition(":")[0] for words in ORDERS.values()], horizontal_spacing=0.07
     )
     cells = np.stack(np.meshgrid(np.arange(size), np.arange(size)), axis=-1)
     for column, order in enumerate(ORDERS, 1):
@@ -195,13 +174,7 @@ def preference_regions(size: int) -> go.Figure:
             "showscale": False,
         }
         figure.add_heatmap(
-            x=centres,
-            y=centres,
-            z=first,
-            colorscale=[[0, "#4aa3dd"], [1, "#eaf3fa"]],
-            row=1,
-            col=column,
-            **tiles,
+            x=centres, y=centres, z=first, colorscale=[[0, "#4aa3dd"], [1, "#eaf3fa"]], row=1, col=column, **tiles
         )
     ticks = {"tickvals": np.arange(1, size + 1), "showgrid": False}
     figure.update_xaxes(title="mean of constraint 1", **ticks).update_yaxes(**ticks)
@@ -216,10 +189,7 @@ def berf_walk(walk: Floats, barrier: int) -> go.Figure:
     for code, place in ((FEASIBLE, "bottom left"), (INFEASIBLE, "top left")):
         words = f"{DECISION_NAMES[code]} at {-code * barrier:+}"
         figure.add_hline(
-            -code * barrier,
-            line={"color": style.COLOURS[code]},
-            annotation_text=words,
-            annotation_position=place,
+            -code * barrier, line={"color": style.COLOURS[code]}, annotation_text=words, annotation_position=place
         )
     style.styled(
         figure,
@@ -256,9 +226,7 @@ def zak_replay(result: Result) -> go.Figure:
         ]
     )
     view = _padded(y[:, first - 1 :])
-    figure.add_trace(
-        _line(colour=style.GREEN, width=3).update(mode="lines+text", textposition="bottom right")
-    )
+    figure.add_trace(_line(colour=style.GREEN, width=3).update(mode="lines+text", textposition="bottom right"))
     for threshold in constraint.thresholds:
         figure.add_vline(threshold, line=_DOTTED)
 
@@ -271,12 +239,7 @@ def zak_replay(result: Result) -> go.Figure:
         ]
         level = min([study.level_count - 1, *selection.tightenings[selection.tightenings[:, 0] <= now, 1]])
         return dict(
-            enumerate(
-                [
-                    *moving,
-                    {**_xy([constraint.thresholds[level]] * 2, view), "text": ["", f" level {level + 1}"]},
-                ]
-            )
+            enumerate([*moving, {**_xy([constraint.thresholds[level]] * 2, view), "text": ["", f" level {level + 1}"]}])
         )
 
     style.styled(
@@ -285,6 +248,4 @@ def zak_replay(result: Result) -> go.Figure:
         xaxis=style.axis(constraint, range=_padded(x[:, first - 1 :]), showgrid=False),
         yaxis=style.axis(study.objective, range=view),
     )
-    return animate(
-        figure, frame_stages(first, last, [*dropped[dropped > 0], *selection.tightenings[:, 0]]), scene
-    )
+    return animate(figure, frame_stages(first, last, [*dropped[dropped > 0], *selection.tightenings[:, 0]]), scene)

@@ -35,8 +35,7 @@ def spread(measure: str, table: pd.DataFrame) -> go.Figure:
         marker={"color": style.BLUE, "size": 10 if few else 4},
         name="mean",
         hovertext=[
-            f"{style.text(name)}: {mean:.6g}"
-            for name, mean in zip(table["system"], table["mean"], strict=True)
+            f"{style.text(name)}: {mean:.6g}" for name, mean in zip(table["system"], table["mean"], strict=True)
         ],
         hovertemplate=style.OWN_TEXT,
     )
@@ -51,14 +50,8 @@ def levels(study: Study, across: int, up: int | None, held: Sequence[int]) -> go
     labels = np.where(plane >= 0, (plane + 1).astype(str), "")
     hints = np.char.add("Level ", labels)
     if plane.size <= 2_500:
-        hints = np.vectorize(
-            lambda n: style.text(f"Level {n + 1}: {phrases.level(study, n)}"), otypes=[object]
-        )(plane)
+        hints = np.vectorize(lambda n: style.text(f"Level {n + 1}: {phrases.level(study, n)}"), otypes=[object])(plane)
     shade = np.where(plane >= 0, -plane, np.nan)
     return style.plane(
-        study.constraints[across],
-        None if up is None else study.constraints[up],
-        shade,
-        style.sparse(labels),
-        hints,
+        study.constraints[across], None if up is None else study.constraints[up], shade, style.sparse(labels), hints
     )

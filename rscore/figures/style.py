@@ -22,6 +22,7 @@ INK = "#1b1f24"  # for text on the fills
 COLOURS = {FEASIBLE: BLUE, INFEASIBLE: RED, UNDECIDED: GREY}
 SYMBOLS = {FEASIBLE: "circle", INFEASIBLE: "x", UNDECIDED: "diamond-open"}
 GLYPHS = {FEASIBLE: "✓", INFEASIBLE: "✗", UNDECIDED: "?"}
+LABELLED_ROWS = 20
 OWN_TEXT = "%{hovertext}<extra></extra>"  # users' text goes in hovertext, never into a template
 
 
@@ -40,18 +41,14 @@ def wrapped(words: str, width: int) -> str:
 
 def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}
-    figure.update_layout(
-        height=height, margin={"l": 10, "r": 20, "t": 40, "b": 10}, legend=legend, font={"size": 14}
-    )
+    figure.update_layout(height=height, margin={"l": 10, "r": 20, "t": 40, "b": 10}, legend=legend, font={"size": 14})
     figure.update_xaxes(automargin=True, zeroline=False).update_yaxes(automargin=True, zeroline=False)
     return figure.update_layout(**layout)
 
 
 def axis(part: Constraint | Objective, **more: Any) -> dict[str, Any]:
     """An axis in the measure's own units."""
-    hint = (
-        f" ({'higher' if part.goal == 'max' else 'lower'} is better)" if isinstance(part, Objective) else ""
-    )
+    hint = f" ({'higher' if part.goal == 'max' else 'lower'} is better)" if isinstance(part, Objective) else ""
     return {"title": text(part.measure, 40) + hint, "tickformat": ".4~%" if part.percent else None, **more}
 
 
@@ -61,20 +58,15 @@ def labelled_axis(labels: Sequence[str], most: int = 13, **more: Any) -> dict[st
     return {"tickvals": ticks, "ticktext": [text(labels[n], 32) for n in ticks], "showgrid": False, **more}
 
 
-def grid_axis(constraint: Constraint | None) -> dict[str, Any]:
+def grid_axis(constraint: Constraint | None, most: int = 13) -> dict[str, Any]:
     if constraint is None:
         return {"visible": False}
     labels = [phrases.limit(constraint, threshold) for threshold in constraint.thresholds]
-    return labelled_axis(labels, title=text(constraint.measure, 30))
+    return labelled_axis(labels, most, title=text(constraint.measure, 30))
 
 
 def plane(
-    across: Constraint,
-    up: Constraint | None,
-    shade: np.ndarray,
-    labels: np.ndarray,
-    hints: np.ndarray,
-    **colours: Any,
+    across: Constraint, up: Constraint | None, shade: np.ndarray, labels: np.ndarray, hints: np.ndarray, **colours: Any
 ) -> go.Figure:
     """A labelled tile for each pair of two constraints' thresholds. The arrays are `up` by `across`."""
     gap = 2 if max(shade.shape) <= 30 else 0
@@ -92,19 +84,34 @@ def plane(
     )
     rows, columns = np.nonzero(labels != "")
     font = {"color": INK, "size": 14 if shade.shape[1] <= 9 else 11}
-    figure.add_scatter(
-        x=columns, y=rows, text=labels[rows, columns], mode="text", textfont=font, hoverinfo="skip"
+    figure.add_scatter(x=columns, y=rows, text=labels[rows, columns], mode="text", textfont=font, hoverinfo="skip")
+    height = 120 + min(52 * len(shade), max(320, 28 * min(len(shade), LABELLED_ROWS)))
+    styled(
+        figure, height, xaxis=grid_axis(across), yaxis=grid_axis(up, LABELLED_ROWS), showlegend=False, margin={"t": 10}
     )
-    height = int(np.clip(120 + 52 * len(shade), 170, 480))
-    styled(figure, height, xaxis=grid_axis(across), yaxis=grid_axis(up), showlegend=False, margin={"t": 10})
-    return figure.update_xaxes(range=[-0.5, shade.shape[1] - 0.5]).update_yaxes(
-        range=[-0.5, len(shade) - 0.5]
-    )
+    return figure.update_xaxes(range=[-0.5, shade.shape[1] - 0.5]).update_yaxes(range=[-0.5, len(shade) - 0.5])
 
 
-def sparse(labels: np.ndarray, rows: int = 12, columns: int = 14) -> np.ndarray:
+def sparse(labels: np.ndarray, columns: int = 14) -> np.ndarray:
     """Blank all but a regular sample of a plane's labels, so that those left do not overlap."""
-    down, along = math.ceil(labels.shape[0] / rows), math.ceil(labels.shape[1] / columns)
+    down, along = math.ceil(labels.shape[0] / LABELLED_ROWS), math.ceil(labels.shape[1] / columns)
     kept, sample = np.full(labels.shape, "", dtype=object), np.s_[down // 2 :: down, along // 2 :: along]
     kept[sample] = labels[sample]
+    return kept
+
+
+def one_per_region(labels: np.ndarray, columns: int) -> np.ndarray:
+    """All of a plane's labels if they fit; otherwise each once, in the most central of its tiles that has room."""
+    room = np.array(labels.shape) / [LABELLED_ROWS, columns]
+    if (room <= 1).all():
+        return labels
+    kept, free = np.full(labels.shape, "", dtype=object), labels != ""
+    rows, across = np.indices(labels.shape)
+    names, sizes = np.unique(labels[free], return_counts=True)
+    for name in names[np.argsort(sizes)][-4 * LABELLED_ROWS :]:  # small regions first: they have less choice
+        tiles = np.argwhere(free & (labels == name))
+        if len(tiles):
+            row, column = tiles[np.abs((tiles - tiles.mean(axis=0)) / room).sum(axis=1).argmin()]
+            kept[row, column] = name
+            free &= (np.abs(rows - row) >= room[0]) | (np.abs(across - column) >= room[1])
     return kept

@@ -32,9 +32,7 @@ def band(path: pd.DataFrame, view: tuple[float, float]) -> list[go.Scatter]:
     return [
         go.Scatter(y=lower, showlegend=False, **edge),
         go.Scatter(y=upper, fill="tonexty", fillcolor=style.PALE_BLUE, name="interval", **edge),
-        go.Scatter(
-            x=x, y=path["mean"], mode=mode, line={"color": style.BLUE, "width": 2.5}, name="running mean"
-        ),
+        go.Scatter(x=x, y=path["mean"], mode=mode, line={"color": style.BLUE, "width": 2.5}, name="running mean"),
     ]
 
 
@@ -78,8 +76,7 @@ def trajectory(result: Result, system: str, position: int, whole: bool = False) 
             marker={"color": style.COLOURS[code], "symbol": style.SYMBOLS[code], "size": 13},
             name=f"declared {DECISION_NAMES[code]}",
             hovertext=[
-                f"{phrases.limit(constraint, q)}: {what} at {n:,}. {why}."
-                for q, what, n, why in own.to_numpy()
+                f"{phrases.limit(constraint, q)}: {what} at {n:,}. {why}." for q, what, n, why in own.to_numpy()
             ],
             hovertemplate=style.OWN_TEXT,
         )

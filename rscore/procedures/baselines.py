@@ -9,12 +9,7 @@ from rscore.budgets import share
 from rscore.findings import NOBODY, UNDECIDED, Checks
 from rscore.procedures.contests import Ledger
 from rscore.procedures.feasibility import FeasibilityTest, decide_all
-from rscore.procedures.one_phase import (
-    Outcome,
-    Selector,
-    kn,
-    start_tests,
-)
+from rscore.procedures.one_phase import Outcome, Selector, kn, start_tests
 from rscore.sampling.sampler import Sampler
 from rscore.study import Study
 
@@ -23,10 +18,7 @@ def level_by_level(selector: Selector, sampler: Sampler) -> Outcome:
     """Baseline: a fresh one-level run at each level, until one finds a system or, for a portfolio, at all."""
     study, portfolio = sampler.study, sampler.study.method.answer == "portfolio"
     runs = study.level_count + portfolio
-    alpha, ledger = (
-        share(1 - study.confidence, runs),
-        Ledger(len(study.systems), np.arange(runs if portfolio else 1)),
-    )
+    alpha, ledger = (share(1 - study.confidence, runs), Ledger(len(study.systems), np.arange(runs if portfolio else 1)))
     checks = _undecided(sampler)
     for level in range(runs):
         sampler.restart()
@@ -50,10 +42,7 @@ def _undecided(sampler: Sampler) -> list[Checks]:
 def _copy_decisions(checks: Checks, position: int, test: FeasibilityTest, source: int) -> None:
     """Where several runs test one threshold, the first to decide it counts."""
     new = (checks.decision[:, position] == UNDECIDED) & (test.decision[:, source] != UNDECIDED)
-    checks.decision[new, position], checks.stage[new, position] = (
-        test.decision[new, source],
-        test.stage[new, source],
-    )
+    checks.decision[new, position], checks.stage[new, position] = (test.decision[new, source], test.stage[new, source])
 
 
 def _restarts(study: Study) -> list[list[tuple[int, int, float]]]:

@@ -29,16 +29,12 @@ class Comparison:
         study, objective = sampler.study, sampler.study.objective
         assert objective is not None
         self._column, self._sign = study.measures.index(objective.measure), objective.sign
-        self._first, self._second = (
-            systems[side].astype(np.int32) for side in np.triu_indices(len(systems), 1)
-        )
+        self._first, self._second = (systems[side].astype(np.int32) for side in np.triu_indices(len(systems), 1))
         self._open = np.arange(len(self._first))
         self._interval = MeanInterval(len(self._open), boundary_for(study, objective.indifference, error))
         self._verdict = np.full((len(study.systems),) * 2, _NO_VERDICT, dtype=np.int32)
         self.tied = np.zeros(self._verdict.shape, dtype=bool)
-        self._head_start = (
-            HeadStart(sampler.counts.copy(), sampler.means[:, self._column].copy()) if reuse else None
-        )
+        self._head_start = HeadStart(sampler.counts.copy(), sampler.means[:, self._column].copy()) if reuse else None
         self._from_stage = int(sampler.counts[systems].min()) if reuse else 0
 
     def means(self, block: Block) -> Floats:

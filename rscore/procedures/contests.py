@@ -62,7 +62,5 @@ class Ledger:
         self.ties.update(other.ties)
 
     def selection(self) -> Selection:
-        ties, tightenings = (
-            np.array(list(rows), dtype=int).reshape(-1, 2) for rows in (self.ties, self.tightenings)
-        )
+        ties, tightenings = (np.array(list(rows), dtype=int).reshape(-1, 2) for rows in (self.ties, self.tightenings))
         return Selection(self.level, self.winner, self.dropped, self.beaten_by, ties, tightenings)

@@ -54,8 +54,7 @@ def perform(sampler: Sampler, asked: list[Bools] | None = None) -> Findings:
     return Findings(
         status=sampler.status,
         replications=sampler.used * study.batch_size,
-        drawn=(sampler.used if isinstance(study.source, RecordedSource) else sampler.drawn)
-        * study.batch_size,
+        drawn=(sampler.used if isinstance(study.source, RecordedSource) else sampler.drawn) * study.batch_size,
         contenders=sampler.contenders,
         means=sampler.means,
         checks=tuple(checks),

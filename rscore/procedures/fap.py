@@ -16,9 +16,7 @@ def _close(ledger: Ledger, systems: Ints, contests: Ints, members: Bools, feasib
     size = members.sum(axis=0)
     closed = (size == 0) | ((size == 1) & (members & feasible).any(axis=0))
     if closed.any():
-        ledger.winner[contests[closed]] = np.where(
-            size[closed], systems[members[:, closed].argmax(axis=0)], NOBODY
-        )
+        ledger.winner[contests[closed]] = np.where(size[closed], systems[members[:, closed].argmax(axis=0)], NOBODY)
     return closed
 
 
@@ -57,11 +55,7 @@ def eliminate(
             rivals = np.flatnonzero(news & feasible.any(axis=1))
             if rivals.size:
                 losers, columns, superiors = find_beaten(
-                    superior_from[rivals] <= stage,
-                    rivals,
-                    feasible,
-                    members,
-                    means[:, stage - block.stages[0]],
+                    superior_from[rivals] <= stage, rivals, feasible, members, means[:, stage - block.stages[0]]
                 )
                 ledger.beat(systems[losers], contests[columns], systems[superiors], stage, comparison.tied)
                 members[losers, columns] = False
@@ -75,9 +69,7 @@ def eliminate(
                 break
 
 
-def _contest_stages(
-    sampler: Sampler, tests: list[FeasibilityTest], systems: Ints, levels: Ints
-) -> tuple[Ints, Ints]:
+def _contest_stages(sampler: Sampler, tests: list[FeasibilityTest], systems: Ints, levels: Ints) -> tuple[Ints, Ints]:
     """`level_stages`, where every system is feasible at the level without constraints."""
     feasible = np.zeros((len(systems), len(levels)), dtype=np.int64)
     infeasible = np.full_like(feasible, NEVER)

@@ -52,16 +52,12 @@ class FeasibilityTest:
     def scan(self, block: Block) -> Ints:
         systems, thresholds = block.systems, self._thresholds
         band = self._band = self._interval.advance(systems, block.values[self._column], block.stages)
-        reached = (band.upper.min(axis=1)[:, None] <= thresholds) | (
-            band.lower.max(axis=1)[:, None] >= thresholds
-        )
+        reached = (band.upper.min(axis=1)[:, None] <= thresholds) | (band.lower.max(axis=1)[:, None] >= thresholds)
         rows, columns = np.nonzero(reached & (self.decision[systems] == UNDECIDED))
         at, step = np.empty_like(rows), max(_CELLS_AT_ONCE // len(band.stages), 1)
         for start in range(0, len(rows), step):
             part, threshold = rows[start : start + step], thresholds[columns[start : start + step], None]
-            at[start : start + step] = (
-                (band.upper[part] <= threshold) | (band.lower[part] >= threshold)
-            ).argmax(1)
+            at[start : start + step] = ((band.upper[part] <= threshold) | (band.lower[part] >= threshold)).argmax(1)
         safe_end = (band.upper if self._sign > 0 else band.lower)[rows, at]
         feasible = self._sign * safe_end <= self._sign * thresholds[columns]
         self.decision[systems[rows], columns] = np.where(feasible, FEASIBLE, INFEASIBLE)

@@ -12,9 +12,7 @@ POINTS_PER_DOUBLING = 16  # of the stage, so a path of r values keeps about 16 l
 
 
 def join(parts: list[Trajectories]) -> Trajectories:
-    return Trajectories(
-        *(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Trajectories))
-    )
+    return Trajectories(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Trajectories)))
 
 
 def pick(points: Trajectories, which: Bools) -> Trajectories:
@@ -38,9 +36,7 @@ class Recorder:
         cells, final = np.flatnonzero(keep), np.arange(len(systems)) * len(stages) + last - stages[0]
         rows, columns = np.divmod(cells, len(stages))
         lines = band.mean, band.lower, band.upper
-        self._parts.append(
-            Trajectories(systems[rows], stages[columns], *(line.take(cells) for line in lines))
-        )
+        self._parts.append(Trajectories(systems[rows], stages[columns], *(line.take(cells) for line in lines)))
         ends.stage[systems], self._end_missing[systems] = last, ~keep.take(final)
         ends.mean[systems], ends.lower[systems], ends.upper[systems] = (line.take(final) for line in lines)
 

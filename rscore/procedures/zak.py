@@ -33,9 +33,7 @@ class _Standing:
 def zak_plus(sampler: Sampler, levels: Ints, errors: Errors) -> tuple[list[FeasibilityTest], Ledger]:
     """ZAK+: test feasibility and compare at the same time. With one level it is AK+."""
     everyone = np.arange(len(sampler.used))
-    tests = [
-        FeasibilityTest(sampler, constraint, errors.feasibility) for constraint in sampler.study.constraints
-    ]
+    tests = [FeasibilityTest(sampler, constraint, errors.feasibility) for constraint in sampler.study.constraints]
     comparison = Comparison(sampler, everyone, errors.comparison)
     ledger, race = Ledger(len(everyone), [len(levels) - 1]), Race(sampler, everyone, *tests, comparison)
     for block, events in race:
@@ -53,10 +51,7 @@ def zak_plus(sampler: Sampler, levels: Ints, errors: Errors) -> tuple[list[Feasi
 
             # Drop those with a feasible superior and no hope of an earlier level.
             if feasible.any():
-                rivals, droppable = (
-                    np.flatnonzero(feasible),
-                    contenders & (standing.out_before[:, level] <= stage),
-                )
+                rivals, droppable = (np.flatnonzero(feasible), contenders & (standing.out_before[:, level] <= stage))
                 losers, contests, superiors = find_beaten(
                     superior_from[rivals] <= stage,
                     rivals,

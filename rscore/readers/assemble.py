@@ -37,10 +37,7 @@ def assemble(reading: Reading) -> Dataset:
         numbers[order],
         values[order],
         numbered=all(batch.replication is not None for batch in batches) and reading.numbered,
-        roles={
-            n: "ignored" if role == "factor" and n not in factors else role
-            for n, role in reading.roles.items()
-        },
+        roles={n: "ignored" if role == "factor" and n not in factors else role for n, role in reading.roles.items()},
         layout=reading.layout,
     )
     dataset = replace(dataset, factors=factors | _steady_measures(dataset))
@@ -56,9 +53,7 @@ def extend(dataset: Dataset, reading: Reading, new_systems: bool) -> Dataset:
     }
     fields = (dataset.systems, dataset.measures, dataset.system, dataset.replication, dataset.values)
     batches = [Batch("the earlier data", *fields, factors=factors)]
-    batches += [
-        _with_known_names(b, dataset, new_systems).with_measures(dataset.measures) for b in reading.batches
-    ]
+    batches += [_with_known_names(b, dataset, new_systems).with_measures(dataset.measures) for b in reading.batches]
     stale = set(data_notes(dataset))
     notes = [note for note in dataset.notes if note not in stale] + list(reading.notes)
     for batch in reading.batches:
@@ -116,9 +111,7 @@ def _declared_factors(batches: Sequence[Batch], systems: Sequence[str], layout: 
         levels: dict[str, str | float] = {}
         steady = True
         for batch in (batch for batch in batches if name in batch.factors):
-            for position, level in dict.fromkeys(
-                zip(batch.system.tolist(), batch.factors[name], strict=True)
-            ):
+            for position, level in dict.fromkeys(zip(batch.system.tolist(), batch.factors[name], strict=True)):
                 system = batch.systems[position]
                 earlier = levels.setdefault(system, level)
                 if label(earlier) != label(level):

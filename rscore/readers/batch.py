@@ -57,9 +57,7 @@ class Batch:
                 "measures",
             )
         positions = [position for position in found if position is not None]
-        return replace(
-            self, measures=tuple(self.measures[p] for p in positions), values=self.values[:, positions]
-        )
+        return replace(self, measures=tuple(self.measures[p] for p in positions), values=self.values[:, positions])
 
     def place(self, row: int) -> str:
         return self.source if self.lines is None else f"{self.source}, row {self.lines[row]}"
@@ -84,9 +82,7 @@ def all_systems(batches: Sequence[Batch]) -> tuple[tuple[str, ...], Ints]:
     """The batches' systems in the order first met, and the position among them of every row."""
     positions: dict[str, int] = {}
     system = [
-        np.array([positions.setdefault(name, len(positions)) for name in batch.systems], dtype=int)[
-            batch.system
-        ]
+        np.array([positions.setdefault(name, len(positions)) for name in batch.systems], dtype=int)[batch.system]
         for batch in batches
     ]
     require_systems(len(positions))
@@ -114,17 +110,13 @@ def side_by_side(batches: Sequence[Batch]) -> Batch:
             raise InputError(f"{batch.place(later)}: replication {numbers[row + later]} is a duplicate.")
         if not numbered and len(rows) != levels(slots):
             sizes = listing([f"{len(each.system):,} in {each.source}" for each in batches])
-            raise InputError(
-                f"The measures' files must hold the same systems and replications, but have {sizes}."
-            )
+            raise InputError(f"The measures' files must hold the same systems and replications, but have {sizes}.")
         values[rows, column : column + len(batch.measures)] = batch.values
         row, column = row + len(rows), column + len(batch.measures)
     heads = firsts(slots)
     source = listing([batch.source for batch in batches])
     factors = first.factors if len(first.system) == len(heads) else {}
-    return Batch(
-        source, systems, measures, system[heads], numbers[heads] if numbered else None, values, None, factors
-    )
+    return Batch(source, systems, measures, system[heads], numbers[heads] if numbered else None, values, None, factors)
 
 
 def without_padding(batch: Batch) -> Batch:

@@ -48,6 +48,4 @@ def with_design(dataset: Dataset, table: Table) -> Dataset:
         for column, name in enumerate(table.names)
         if column != system and name not in words.INDEX
     }
-    return replace(
-        dataset, factors={**dataset.factors, **factors}, notes=(*table.notes, note, *dataset.notes)
-    )
+    return replace(dataset, factors={**dataset.factors, **factors}, notes=(*table.notes, note, *dataset.notes))

@@ -37,9 +37,7 @@ def family(table: Table, stems: Sequence[str], options: ReadOptions, known: Data
     named_system = bool(words.SYSTEM.among(table.names)) and not wide.has_replication_columns(table)
     if known:
         has_measures = all(words.find(measure, table.names) is not None for measure in known.measures)
-        if known.layout in BY_POSITION and not (
-            named_system and (has_measures or known.layout != "system-rows")
-        ):
+        if known.layout in BY_POSITION and not (named_system and (has_measures or known.layout != "system-rows")):
             return known.layout
         _require_header(table)
         return COLUMNS
@@ -63,9 +61,7 @@ def family(table: Table, stems: Sequence[str], options: ReadOptions, known: Data
         return COLUMNS
     systems = len(names) > 1 and words.name_systems(names) and not words.name_systems(stems)
     measures = words.share(stems, words.A_MEASURE) > 0.5 and not words.A_MEASURE.among(names)
-    repeated = any(
-        levels(table.codes([c])) < len(table) for c, n in enumerate(table.names) if words.is_replication(n)
-    )
+    repeated = any(levels(table.codes([c])) < len(table) for c, n in enumerate(table.names) if words.is_replication(n))
     return "matrix" if (systems or measures) and not repeated else COLUMNS
 
 
@@ -84,11 +80,7 @@ def _without_header(table: Table, stems: Sequence[str]) -> str:
         if np.mean(np.bincount(codes) > 1) > 0.5:  # most names repeat, as systems do
             _require_header(table)
         return _by_row_labels(table, first, stems)
-    if (
-        table.width > first + 2
-        and whole(table.values[:, first : first + 2]).all()
-        and 1 < levels(codes) < len(table)
-    ):
+    if table.width > first + 2 and whole(table.values[:, first : first + 2]).all() and 1 < levels(codes) < len(table):
         # A plain file that has lost its header: one column counts the rows of each value of the other.
         for system, counter in ((first, first + 1), (first + 1, first)):
             groups = table.codes([system])

@@ -52,9 +52,7 @@ def _find_header(table: Table) -> tuple[int | None, int]:
         cells = top.cells[row, :50]
         return any(cell in words.SYSTEM for cell in cells) + any(map(words.is_replication, cells))
 
-    candidates = [
-        row for row in range(first) if not numeric[row] and filled[row] >= max(usual / 2, min(usual, 2))
-    ]
+    candidates = [row for row in range(first) if not numeric[row] and filled[row] >= max(usual / 2, min(usual, 2))]
     header = max(candidates, key=lambda row: (keywords(row), texts[row], row), default=None)
     if first < len(top) and (header is None or not keywords(header)) and _heads_with_numbers(top, first):
         header = first

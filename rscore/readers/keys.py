@@ -92,9 +92,7 @@ def system_names(table: Table, columns: Sequence[int]) -> tuple[Ints, list[str]]
         return labels[0]
     system = combine(*(codes for codes, _ in labels))
     return system, [
-        ", ".join(
-            f"{table.names[c]}={names[codes[row]]}" for c, (codes, names) in zip(columns, labels, strict=True)
-        )
+        ", ".join(f"{table.names[c]}={names[codes[row]]}" for c, (codes, names) in zip(columns, labels, strict=True))
         for row in firsts(system)
     ]
 
@@ -115,9 +113,7 @@ def replication_numbers(table: Table, column: int) -> Ints:
     return values.astype(np.int64)
 
 
-def without_summary_rows(
-    table: Table, system: Sequence[int], counter: int | None, known: Sequence[str]
-) -> Table:
+def without_summary_rows(table: Table, system: Sequence[int], counter: int | None, known: Sequence[str]) -> Table:
     """Leave out the totals and averages that tools write among the replications."""
     summary = np.zeros(len(table), bool)
     unnumbered = np.ones(len(table), bool) if counter is None else table.kinds[:, counter] < Kind.NUMBER
@@ -132,9 +128,7 @@ def without_summary_rows(
         once = np.bincount(codes)[codes] == 1
         if not distinct(codes) or (table.kinds[:, column] >= Kind.NUMBER).any():
             strays = (
-                unnumbered
-                if counter is None
-                else ~np.isin(table.values[:, counter], table.values[~named, counter])
+                unnumbered if counter is None else ~np.isin(table.values[:, counter], table.values[~named, counter])
             )
             summary |= np.logical_and.accumulate((named & once & strays)[::-1])[::-1]
     if counter is not None:
@@ -186,9 +180,7 @@ def with_merged_cells_filled(table: Table, system: Sequence[int], counter: int |
             for array in arrays.values():
                 array[:, column] = array[above, column]
             rest = [other for other in system if other != column]
-            filled = replace(table, **arrays).noting(
-                f"empty cells of '{table.names[column]}' take the name above."
-            )
+            filled = replace(table, **arrays).noting(f"empty cells of '{table.names[column]}' take the name above.")
             return with_merged_cells_filled(filled, rest, counter)
     return table
 

@@ -58,9 +58,7 @@ def long_columns(table: Table, options: ReadOptions) -> tuple[int, int] | None:
         return None
     taken = {*keys.system_columns(table, options), *keys.replication_columns(table, options)}
     free = [c for c in range(table.width) if c not in taken and table.names[c] not in words.INDEX]
-    texts = [
-        c for c in free if (table.kinds[:, c] == Kind.TEXT).any() and (table.kinds[:, c] < Kind.NUMBER).all()
-    ]
+    texts = [c for c in free if (table.kinds[:, c] == Kind.TEXT).any() and (table.kinds[:, c] < Kind.NUMBER).all()]
     names = [c for c in texts if table.names[c] in words.MEASURE]
     if not keys.system_columns(table, options) and len(texts) == 1 and options.layout is None:
         names = [c for c in names if words.fold(table.names[c]) != "name"]  # then it names the system
@@ -68,9 +66,7 @@ def long_columns(table: Table, options: ReadOptions) -> tuple[int, int] | None:
     if options.layout == "long":
         names, values = names or texts[-1:], values or [c for c in free if c not in texts][-1:]
         if not names or not values:
-            raise InputError(
-                f"{table.name} needs a column called 'measure' and one called 'value'.", "layout"
-            )
+            raise InputError(f"{table.name} needs a column called 'measure' and one called 'value'.", "layout")
     if not names or not values:
         return None
     return max(names, key=lambda c: words.fold(table.names[c]) not in ("name", "key")), values[0]

@@ -16,9 +16,7 @@ from rscore.readers.table import Table, counts_up, label, whole
 
 
 def read_matrices(tables: Sequence[Table], options: ReadOptions, known: Dataset | None) -> Reading:
-    rounds, notes = filenames.measure_rounds(
-        [table.files[0] for table in tables], known.measures if known else ()
-    )
+    rounds, notes = filenames.measure_rounds([table.files[0] for table in tables], known.measures if known else ())
     batches = []
     for files in rounds:
         matrices = _with_numeric_headers([tables[position] for position in files.values()], known)
@@ -41,9 +39,7 @@ def read_matrices(tables: Sequence[Table], options: ReadOptions, known: Dataset 
     return Reading("matrix", batches, notes)
 
 
-def _read_matrix(
-    table: Table, measure: str, options: ReadOptions, known: Dataset | None
-) -> tuple[Batch, Table]:
+def _read_matrix(table: Table, measure: str, options: ReadOptions, known: Dataset | None) -> tuple[Batch, Table]:
     numbers = None
     if table.names:
         counters = keys.replication_columns(table, replace(options, system=(), measures=()))
@@ -71,9 +67,7 @@ def _unnamed_columns(table: Table, known: Dataset | None) -> tuple[Table, list[i
     start, end = (0 if table.separator else int(used[0])), int(used[-1]) + 1  # a sheet may have a margin
     if known and end <= len(known.systems) <= table.width:
         return table, list(range(len(known.systems)))
-    if end - start > 1 and _are_labels(
-        table.values[:, start], table.values[:, start + 1 : end], counted=True
-    ):
+    if end - start > 1 and _are_labels(table.values[:, start], table.values[:, start + 1 : end], counted=True):
         start += 1
         table = table.noting("the first column counts the rows, and is not read as a system.")
     if known and end - start != len(known.systems):
@@ -114,11 +108,7 @@ def _with_numeric_headers(tables: list[Table], known: Dataset | None) -> list[Ta
     if len(bare) > 1 and len(top) > 1:  # different measures do not start with the very same values
         unlike |= len(top) > 3 or any(not whole(table.values[1:]).any() for table in bare)
     if not unlike:
-        doubt = (
-            ["the first row is read as a replication, not as a header."]
-            if counts_up(top) and len(top) > 1
-            else []
-        )
+        doubt = ["the first row is read as a replication, not as a header."] if counts_up(top) and len(top) > 1 else []
         return [table.noting(*doubt) for table in tables]
     note = "the first row is read as the systems' names, not as a replication."
     return [replace(t.rows(slice(1, None)), names=names).noting(note) if t in bare else t for t in tables]

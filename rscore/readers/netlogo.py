@@ -16,9 +16,7 @@ _DATA_HEADS = ("[all run data]", "[final value]", "[initial & final values]")
 
 def is_netlogo(table: Table) -> bool:
     top = table.cells[:20, :1].ravel()
-    return any(
-        fold(label(cell)).startswith((RUN, "behaviorspace results")) for cell in (*table.names[:1], *top)
-    )
+    return any(fold(label(cell)).startswith((RUN, "behaviorspace results")) for cell in (*table.names[:1], *top))
 
 
 def read_netlogo(table: Table) -> Table:
@@ -61,15 +59,11 @@ def _from_spreadsheet(table: Table, heads: list[str], start: int) -> Table:
     starts = np.sort(np.unique(runs, return_index=True)[1])
     size = len(used) // max(len(starts), 1)
     if not size or not np.array_equal(runs, np.repeat(runs[starts], size)):
-        raise InputError(
-            f"{table.name}, row {table.lines[start, 0]}: the runs do not all have the same columns."
-        )
+        raise InputError(f"{table.name}, row {table.lines[start, 0]}: the runs do not all have the same columns.")
     blocks = used.reshape(-1, size)
     reporters = table.cells[header][blocks]
     if (reporters != reporters[0]).any():
-        raise InputError(
-            f"{table.name}, row {table.lines[header, 0]}: the runs do not have the same reporters."
-        )
+        raise InputError(f"{table.name}, row {table.lines[header, 0]}: the runs do not have the same reporters.")
 
     # Runs end at different steps: take each block's last filled row.
     filled = (table.kinds[header + 1 :] != Kind.BLANK)[:, blocks].any(axis=2)

@@ -25,22 +25,18 @@ def data_notes(dataset: Dataset) -> list[str]:
                 for row in empty[:_EXAMPLES]
             ]
             cells += [f"{len(empty) - _EXAMPLES:,} more"] * (len(empty) > _EXAMPLES)
-            notes.append(
-                f"'{measure}' has {_count(len(empty), 'empty cell')}: {listing(cells, _EXAMPLES + 1)}."
-            )
+            notes.append(f"'{measure}' has {_count(len(empty), 'empty cell')}: {listing(cells, _EXAMPLES + 1)}.")
         names = [dataset.systems[position] for position in np.flatnonzero(steady[:, column] & several)]
         if measure in dataset.factors:
-            notes.append(
-                f"'{measure}' never varies within a system, so it serves as a factor as well as a measure."
-            )
+            notes.append(f"'{measure}' never varies within a system, so it serves as a factor as well as a measure.")
         elif names:
             notes.append(f"'{measure}' never varies for {_count(len(names), 'system')}: {listing(names)}.")
     alike: dict[str | float, list[str]] = {}
     for name in dataset.systems:
         alike.setdefault(meaning(name), []).append(f"'{name}'")
-    notes += [
-        f"{listing(names)} are read as different systems." for names in alike.values() if len(names) > 1
-    ][:_EXAMPLES]
+    notes += [f"{listing(names)} are read as different systems." for names in alike.values() if len(names) > 1][
+        :_EXAMPLES
+    ]
     return notes
 
 

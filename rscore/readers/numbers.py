@@ -114,8 +114,7 @@ def _settle_marks(cells: Cells, values: Floats, kinds: Kinds, separator: str) ->
 
     in_bulk = kinds == Kind.NUMBER
     kinds[in_bulk] = [
-        read_cell(cell)[1] if isinstance(cell, str) and "." in cell else Kind.NUMBER
-        for cell in cells[in_bulk]
+        read_cell(cell)[1] if isinstance(cell, str) and "." in cell else Kind.NUMBER for cell in cells[in_bulk]
     ]
     points, commas = (kinds == Kind.POINT).any(axis=0), (kinds == Kind.COMMA).any(axis=0)
     notes: dict[Kind, str] = {}

@@ -34,9 +34,7 @@ def reshape(table: Table, options: ReadOptions, known: Dataset | None) -> tuple[
     return table, False
 
 
-def read_tables(
-    tables: Sequence[Table], was_long: bool, options: ReadOptions, known: Dataset | None
-) -> Reading:
+def read_tables(tables: Sequence[Table], was_long: bool, options: ReadOptions, known: Dataset | None) -> Reading:
     """Reshaped tables with the same columns, guessed together or read as `known` was."""
     table = stack(tables)
     if known:
@@ -62,25 +60,18 @@ def read_tables(
     factors = {table.names[column]: factor_levels(table, column) for column in roles.factors}
     values, lines = table.numbers(roles.measures), table.lines[:, roles.replication or 0]
     together = Batch("", tuple(names), measures, system, numbers, values, lines, factors)
-    batches = [
-        replace(together.rows(table.file == k), source=file.name) for k, file in enumerate(table.files)
-    ]
+    batches = [replace(together.rows(table.file == k), source=file.name) for k, file in enumerate(table.files)]
     return Reading(layout, batches, (*table.notes, *roles.notes), _describe(table, roles, step))
 
 
 def factor_levels(table: Table, column: int) -> Cells:
     """A column as numbers if it is all numbers, else as text."""
     kinds = table.kinds[:, column]
-    if (
-        np.isfinite(table.values[:, column]).all()
-        and not ((kinds == Kind.FLAG) | (kinds >= Kind.POINT_IN_DOUBT)).any()
-    ):
+    if np.isfinite(table.values[:, column]).all() and not ((kinds == Kind.FLAG) | (kinds >= Kind.POINT_IN_DOUBT)).any():
         return table.values[:, column].astype(object)
     codes, names = table.labels(column)
     flags = kinds[firsts(codes)] == Kind.FLAG
-    return np.array([n.lower() if flag else n for n, flag in zip(names, flags, strict=True)], dtype=object)[
-        codes
-    ]
+    return np.array([n.lower() if flag else n for n, flag in zip(names, flags, strict=True)], dtype=object)[codes]
 
 
 def _file_systems(table: Table, numbers: Ints | None, roles: Roles, known: Dataset | None) -> list[str]:
@@ -128,13 +119,9 @@ def _known_options(table: Table, options: ReadOptions, known: Dataset) -> ReadOp
             "earlier data, to say which system each row is for.",
             "system",
         )
-    replication = present(having("replication")) or present(
-        [options.replication] if options.replication else []
-    )
+    replication = present(having("replication")) or present([options.replication] if options.replication else [])
     layout = "steps" if having("step") and present(having("step")) else None
-    new_clock = any(
-        name in words.CLOCK and words.find(name, list(known.roles)) is None for name in table.names
-    )
+    new_clock = any(name in words.CLOCK and words.find(name, list(known.roles)) is None for name in table.names)
     if layout is None and present(known.measures) and not new_clock:
         layout = "plain"
     elif known.layout == "long" and not present(known.measures):
@@ -147,9 +134,7 @@ def _known_roles(table: Table, options: ReadOptions, known: Dataset) -> tuple[Ta
     spelled = {words.find(name, table.names): name for name in (*known.roles, *known.measures)}
     table = replace(table, names=tuple(spelled.get(column, name) for column, name in enumerate(table.names)))
     if missing := [repr(measure) for measure in known.measures if measure not in table.names]:
-        raise InputError(
-            f"{table.name} has no values of {listing(missing)}. Every replication needs every measure."
-        )
+        raise InputError(f"{table.name} has no values of {listing(missing)}. Every replication needs every measure.")
     system = [table.column(name, "system") for name in options.system]
     replication = choose_replication(table, options, system)
     if replication is not None and known.roles.get(table.names[replication]) == "ignored":
@@ -158,13 +143,7 @@ def _known_roles(table: Table, options: ReadOptions, known: Dataset) -> tuple[Ta
     factors = [c for c, name in enumerate(table.names) if name in known.factors and c not in measures]
     used = {*system, replication, *measures, *factors}
     extra = [
-        repr(n)
-        for c, n in enumerate(table.names)
-        if c not in used and n not in known.roles and n not in words.INDEX
+        repr(n) for c, n in enumerate(table.names) if c not in used and n not in known.roles and n not in words.INDEX
     ]
-    notes = (
-        [f"{table.name}: left out, since the earlier data has no such column: {listing(extra)}."]
-        if extra
-        else []
-    )
+    notes = [f"{table.name}: left out, since the earlier data has no such column: {listing(extra)}."] if extra else []
     return table, Roles(system, replication, measures, factors, notes)

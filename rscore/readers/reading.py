@@ -61,9 +61,7 @@ def _open(files: Sequence[DataFile], options: ReadOptions) -> list[Table]:
         require_cells("the files", cells)
         if twin := seen.get(file.content):
             if words.original(file.stem, [twin.stem]) or words.original(twin.stem, [file.stem]):
-                raise InputError(
-                    f"{twin.name} and {file.name} are the same data twice. Give it once.", "paths"
-                )
+                raise InputError(f"{twin.name} and {file.name} are the same data twice. Give it once.", "paths")
             # Two designs can give the same results under common random numbers.
             table = table.noting(f"it is identical to {twin.name}.")
         seen[file.content] = file
@@ -122,9 +120,7 @@ def _are_other_measures(readings: Sequence[Reading]) -> bool:
     if any(len(reading.batches) > 1 or not _system_columns(reading) for reading in readings):
         return False
     measures = [words.fold(measure) for reading in readings for measure in reading.batches[0].measures]
-    return (
-        len(set(measures)) == len(measures) and len({frozenset(r.batches[0].systems) for r in readings}) == 1
-    )
+    return len(set(measures)) == len(measures) and len({frozenset(r.batches[0].systems) for r in readings}) == 1
 
 
 def _readings(
@@ -163,13 +159,7 @@ def _values_named_after_files(tables: Sequence[Table]) -> Sequence[Table]:
         or len({t.stem for t in tables}) < max(len(tables), 2)
     ):
         return tables
-    same = all(
-        t.names == first.names and t.cells[:, :2].tolist() == first.cells[:, :2].tolist() for t in tables
-    )
-    if (
-        not same
-        or not words.SYSTEM.among(first.names)
-        or len({t.files[0].content for t in tables}) < len(tables)
-    ):
+    same = all(t.names == first.names and t.cells[:, :2].tolist() == first.cells[:, :2].tolist() for t in tables)
+    if not same or not words.SYSTEM.among(first.names) or len({t.files[0].content for t in tables}) < len(tables):
         return tables
     return [replace(t, names=(*t.names[:2], t.stem), outputs=(t.stem,)) for t in tables]

@@ -25,9 +25,7 @@ def check_repeats(
         place, before = batches[new].place(row - starts[new]), batches[old].place(earlier - starts[old])
         which = f"replication {numbers[row]} of system '{systems[system[row]]}'"
         if old == new:
-            raise InputError(
-                f"{place}: {which} is a duplicate of {before}. Remove or renumber it.", "replication"
-            )
+            raise InputError(f"{place}: {which} is a duplicate of {before}. Remove or renumber it.", "replication")
         following = numbers[: starts[new]][system[: starts[new]] == system[row]].max() + 1
         advice = f"Number that system's new replications from {following}."
         if np.array_equal(values[earlier], values[row], equal_nan=True):
@@ -49,9 +47,7 @@ def check_repeats(
                 "Further replications need new random numbers."
             )
         if batch.replication is None:
-            notes.append(
-                f"{batch.source} repeats earlier values. That may be chance, so it is read as new data."
-            )
+            notes.append(f"{batch.source} repeats earlier values. That may be chance, so it is read as new data.")
     return notes
 
 

@@ -48,9 +48,7 @@ def guess_roles(table: Table, options: ReadOptions, step: int | None) -> Roles:
 
     candidates = [c for c in free if c not in chosen and table.names[c] not in table.outputs]
     if _files_are_systems(table, roles, options):
-        roles.notes.append(
-            f"Every file has the same '{table.names[system[0]]}', so each file is read as a system."
-        )
+        roles.notes.append(f"Every file has the same '{table.names[system[0]]}', so each file is read as a system.")
         roles.system = []
     elif not system:
         roles.system = _unnamed_system(table, roles, candidates, options)
@@ -67,9 +65,7 @@ def choose_replication(table: Table, options: ReadOptions, system: Sequence[int]
     if options.replication is None:
         # BehaviorSpace counts runs across systems and afresh in each file, and a seed need not be a number.
         counters = [c for c in counters if table.names[c] != netlogo.RUN]
-        counters = [
-            c for c in counters if table.names[c] not in words.SEED or whole(table.values[:, c]).all()
-        ]
+        counters = [c for c in counters if table.names[c] not in words.SEED or whole(table.values[:, c]).all()]
         counters = [c for c in counters if table.names[c] not in words.SEED or levels(table.codes([c])) > 1]
     return counters[0] if counters else None
 
@@ -121,9 +117,7 @@ def _unnamed_system(table: Table, roles: Roles, candidates: list[int], options: 
     varied = [c for c in candidates if table.names[c] in table.parameters and levels(table.codes([c])) > 1]
     if varied and (counter is None or distinct(table.codes([*varied, counter]))):
         if counter is None and distinct(table.codes(varied)):
-            raise _ask(
-                table, f"every run has its own {_quoted(table, varied)}, so none is a replication of another"
-            )
+            raise _ask(table, f"every run has its own {_quoted(table, varied)}, so none is a replication of another")
         return varied
     if netlogo.RUN in table.names:  # every parameter is known, so any repeat is a duplicate
         return varied
@@ -165,16 +159,12 @@ def _ask_if_pooled(table: Table, roles: Roles, candidates: list[int]) -> None:
         suspects = keys.design_columns(table, candidates, groups, counter) or []
     elif counter is None or distinct(table.codes([counter])):
         trusted = table.names[roles.system[0]] in words.PLAIN_SYSTEM
-        suspects = [
-            c for c in candidates if _looks_designed(table, c, groups) and (_is_text(table, c) or not trusted)
-        ]
+        suspects = [c for c in candidates if _looks_designed(table, c, groups) and (_is_text(table, c) or not trusted)]
         suspects = [] if trusted and counter is not None else suspects
     else:
         return
     if suspects:
-        raise _ask(
-            table, f"rows with the same {_quoted(table, roles.system)} differ in {_quoted(table, suspects)}"
-        )
+        raise _ask(table, f"rows with the same {_quoted(table, roles.system)} differ in {_quoted(table, suspects)}")
 
 
 def _ask_if_long(table: Table, candidates: list[int], groups: Ints) -> None:

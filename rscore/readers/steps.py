@@ -78,15 +78,11 @@ def last_steps(table: Table, step: int, options: ReadOptions) -> Table:
     times = _times(table, step)
     if (faulty := ~np.isfinite(times)).any():
         raise InputError(f"{table.place(int(np.argmax(faulty)), step)}: expected a time step's number.")
-    counters = list(
-        dict.fromkeys(keys.replication_columns(table, options) + keys.counter_columns(table, options))
-    )
+    counters = list(dict.fromkeys(keys.replication_columns(table, options) + keys.counter_columns(table, options)))
     agents = words.AGENT.among(table.names)
     identity = [*keys.system_columns(table, options), *counters]
     others = [
-        c
-        for c in range(table.width)
-        if c not in (step, *identity, *agents) and table.names[c] not in words.INDEX
+        c for c in range(table.width) if c not in (step, *identity, *agents) and table.names[c] not in words.INDEX
     ]
     runs = _runs(table, step, identity, others, agents, bool(counters))
 
@@ -98,9 +94,7 @@ def last_steps(table: Table, step: int, options: ReadOptions) -> Table:
     final = times == latest[runs]
     ends, runs = table.rows(final), combine(runs[final])
     if not final.all():
-        ends = replace(
-            ends, notes=(*ends.notes, f"Each run's result is its row at the last '{table.names[step]}'.")
-        )
+        ends = replace(ends, notes=(*ends.notes, f"Each run's result is its row at the last '{table.names[step]}'."))
     rows = firsts(runs)
     numbers = [column for column in counters if table.names[column] in words.RUN]
     if numbers and distinct(ends.rows(rows).codes(numbers[:1], ends.file[rows])):
@@ -112,9 +106,7 @@ def last_steps(table: Table, step: int, options: ReadOptions) -> Table:
     return ends.rows(rows)
 
 
-def _runs(
-    table: Table, step: int, identity: list[int], others: list[int], agents: list[int], numbered: bool
-) -> Ints:
+def _runs(table: Table, step: int, identity: list[int], others: list[int], agents: list[int], numbered: bool) -> Ints:
     """Each row's run. Within a run no step comes twice."""
     runs = table.codes(identity, table.file)
     moments = table.codes([step, *agents], runs)

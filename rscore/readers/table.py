@@ -134,15 +134,11 @@ class Table:
             if faulty.any():
                 row, position = np.argwhere(faulty)[0]
                 column = columns[position]
-                raise InputError(
-                    f"{self.place(row, column)}: '{label(self.cells[row, column])[:60]}' {problem}."
-                )
+                raise InputError(f"{self.place(row, column)}: '{label(self.cells[row, column])[:60]}' {problem}.")
         return values
 
 
-def from_rows(
-    file: DataFile, flat: list[Any], widths: list[int], lines: list[int], separator: str = ""
-) -> Table:
+def from_rows(file: DataFile, flat: list[Any], widths: list[int], lines: list[int], separator: str = "") -> Table:
     """A table from its rows laid end to end. Short rows are padded."""
     lengths, width = np.array(widths, dtype=int), max(widths, default=0)
     require_cells(file.name, len(widths) * width)
@@ -223,6 +219,4 @@ def whole(values: Floats) -> Bools:
 
 def counts_up(values: Floats) -> bool:
     """Whether the values are 0, 1, 2, ... or 1, 2, 3, ..."""
-    return (
-        len(values) > 0 and values[0] in (0, 1) and bool((values == values[0] + np.arange(len(values))).all())
-    )
+    return len(values) > 0 and values[0] in (0, 1) and bool((values == values[0] + np.arange(len(values))).all())

@@ -23,9 +23,7 @@ _MARKS = (  # UTF-32's marks start with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WINDOWS_1252 = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
-}
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _SAMPLE_LINES, _SAMPLE_CELLS = 60, 40
 
 
@@ -77,9 +75,7 @@ def _decode_legacy(file: DataFile) -> str:
     for run in re.finditer(r"[^\x00-\x7f]{3,}", text):
         if re.search("[\udc80-\udcff]", run[0]):
             row = text.count("\n", 0, run.start()) + 1
-            raise InputError(
-                f"{file.name}, row {row}: the encoding of the text is unknown. Save the file as UTF-8."
-            )
+            raise InputError(f"{file.name}, row {row}: the encoding of the text is unknown. Save the file as UTF-8.")
     return text.translate(_WINDOWS_1252)
 
 

@@ -33,9 +33,7 @@ def read_xlsx(file: DataFile, sheet: str | None) -> Table:
     with _reading(file, "an Excel workbook"):
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
             _require_unpacked(file, sum(member.file_size for member in archive.infolist()))
-        with closing(
-            openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
-        ) as book:
+        with closing(openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)) as book:
             return _choose_sheet(file, {each.title: rows(each) for each in book.worksheets}, sheet)
 
 
@@ -55,9 +53,7 @@ def read_xls(file: DataFile, sheet: str | None) -> Table:
 
     with _reading(file, "an Excel workbook"):
         _require_chains_end(xlrd.compdoc.CompDoc(file.content, logfile=io.StringIO()).SSAT)
-        book = xlrd.open_workbook(
-            file_contents=file.content, logfile=io.StringIO(), on_demand=True, ragged_rows=True
-        )
+        book = xlrd.open_workbook(file_contents=file.content, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
         return _choose_sheet(file, {name: rows(name) for name in book.sheet_names()}, sheet)
 
 
@@ -80,12 +76,8 @@ def read_parquet(file: DataFile) -> Table:
         groups = [metadata.row_group(group) for group in range(metadata.num_row_groups)]
         columns = [metadata.schema.column(column) for column in range(metadata.num_columns)]
         if lists := [column.path for column in columns if column.max_repetition_level]:
-            raise InputError(
-                f"{file.name}, column '{lists[0].split('.')[0]}': each cell holds a list of values."
-            )
-        require_cells(
-            file.name, max(metadata.num_rows, sum(group.num_rows for group in groups)) * len(columns)
-        )
+            raise InputError(f"{file.name}, column '{lists[0].split('.')[0]}': each cell holds a list of values.")
+        require_cells(file.name, max(metadata.num_rows, sum(group.num_rows for group in groups)) * len(columns))
         _require_unpacked(file, sum(group.total_byte_size for group in groups))
         # Left as dictionaries, repeated strings are not unpacked once for every row.
         strings = [column.path for column in columns if column.physical_type == "BYTE_ARRAY"]

@@ -16,9 +16,7 @@ from rscore.readers.table import Table, distinct, first_repeat, label
 
 
 def read_measure_rows(tables: Sequence[Table], known: Dataset | None) -> Reading:
-    systems, notes = filenames.system_names(
-        [table.files[0] for table in tables], known.systems if known else ()
-    )
+    systems, notes = filenames.system_names([table.files[0] for table in tables], known.systems if known else ())
     batches = []
     for system, table in zip(systems, tables, strict=True):
         table, labels, values, numbers = _read_rows(table)
@@ -42,9 +40,7 @@ def read_measure_rows(tables: Sequence[Table], known: Dataset | None) -> Reading
 
 
 def read_system_rows(tables: Sequence[Table], known: Dataset | None) -> Reading:
-    rounds, notes = filenames.measure_rounds(
-        [table.files[0] for table in tables], known.measures if known else ()
-    )
+    rounds, notes = filenames.measure_rounds([table.files[0] for table in tables], known.measures if known else ())
     batches = []
     for files in rounds:
         parts = []
@@ -53,9 +49,7 @@ def read_system_rows(tables: Sequence[Table], known: Dataset | None) -> Reading:
             require_systems(len(labels))
             if not distinct(codes := table.labels(0)[0]):
                 earlier, row = first_repeat(codes)
-                raise InputError(
-                    f"{table.place(row, 0)}: '{labels[row]}' already has row {table.lines[earlier, 0]}."
-                )
+                raise InputError(f"{table.place(row, 0)}: '{labels[row]}' already has row {table.lines[earlier, 0]}.")
             notes += table.notes
             system = np.repeat(np.arange(len(labels)), values.shape[1])
             replication = None if numbers is None else np.tile(numbers, len(labels))

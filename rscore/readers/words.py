@@ -52,9 +52,7 @@ CLOCK = Words(
     "|step|ticks?|timestep|t|period|minute|hour|day|week|month|year|date|datetime|timestamp"
 )
 AGENT = Words("agentid")
-MEASURE = Words(
-    "(?:measure|metric|response|variable|kpi|output|indicator|statistic|stat|dataitem)(?:name)?|name|key"
-)
+MEASURE = Words("(?:measure|metric|response|variable|kpi|output|indicator|statistic|stat|dataitem)(?:name)?|name|key")
 VALUE = Words("value|values|val|result|observation")
 UNNAMED = Words(r"unnamed\d+|column\d+")
 INDEX = Words(r"index|row|unnamed\d+|column\d+")

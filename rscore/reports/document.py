@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from rscore import answers, phrases, tables
 from rscore.figures import selection
+from rscore.figures.portfolio import tradeoff
 from rscore.results import Result
 from rscore.study_file import study_to_toml
 from rscore.tradeoffs import Portfolio
@@ -25,9 +26,7 @@ def _bullets(sentences: Iterable[str]) -> str:
 def _table(result: Result, table: pd.DataFrame, rows: int = _ROWS) -> str:
     shown = tables.readable(result.study, table.head(rows))
     more = (
-        f'<p class="note">And {len(table) - rows:,} more rows, which the workbook has.</p>'
-        if len(table) > rows
-        else ""
+        f'<p class="note">And {len(table) - rows:,} more rows, which the workbook has.</p>' if len(table) > rows else ""
     )
     return shown.to_html(index=False, border=0, escape=True, na_rep="") + more
 
@@ -44,10 +43,7 @@ def _portfolio(result: Result) -> Iterator[str]:
     yield "<h2>What relaxing the limits buys</h2>"
     yield _figure(selection.overview(result), answers.picture_caption(result))
     for n, constraint in enumerate(study.constraints):
-        yield _figure(
-            selection.tradeoff(portfolio, n, held),
-            f"The best on offer as the limit on {constraint.measure} relaxes.",
-        )
+        yield _figure(tradeoff(portfolio, n, held), f"The best on offer as the limit on {constraint.measure} relaxes.")
     if len(gains := portfolio.gains(held)):
         yield _table(result, gains)
     yield "<h2>The portfolio</h2>"
@@ -80,13 +76,14 @@ def _body(result: Result, portfolio: Result | None) -> Iterator[str]:
     if len(needed := result.needed_table()):
         yield "<h2>What to simulate next</h2>" + _table(result, needed)
 
-    yield f"<h2>What is guaranteed</h2><p>{escape(answers.promise(result))}</p>" + _bullets(
-        answers.guaranteed(result)
-    )
+    yield f"<h2>What is guaranteed</h2><p>{escape(answers.promise(result))}</p>" + _bullets(answers.guaranteed(result))
     yield "<h2>What is not guaranteed</h2>" + _bullets(answers.not_guaranteed(result))
     warnings = {(w.name, w.measures): str(w) for run in (portfolio, result) if run for w in run.warnings}
     yield "<h2>Warnings</h2>" + (_bullets(warnings.values()) if warnings else "<p>None.</p>")
-    yield "<h2>To repeat this</h2><p>Save this as study.toml, beside any files that it names, and run <code>rscore run study.toml</code>."
+    yield (
+        "<h2>To repeat this</h2><p>Save this as study.toml, beside any files that it names, and run <code>rscore run "
+        "study.toml</code>."
+    )
     if portfolio:
         yield f" For the portfolio, add <code>--procedure {portfolio.study.procedure}</code>."
     yield f"</p><pre>{escape(study_to_toml(study))}</pre>"

@@ -27,20 +27,13 @@ def _defused(value: Any) -> Any:
 
 def csv(table: pd.DataFrame) -> bytes:
     """Text that would start a formula gets a leading apostrophe. The byte-order mark tells Excel it is UTF-8."""
-    safe = table.apply(
-        lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(_defused)
-    )
+    safe = table.apply(lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(_defused))
     return safe.rename(columns=_defused).to_csv(index=False).encode("utf-8-sig")
 
 
 def sheets(result: Result) -> dict[str, pd.DataFrame]:
     study, answer = result.study, answers.answer(result)
-    words = [
-        answer.headline,
-        *answer.details,
-        answers.promise(result),
-        *(f"Warning, {w}" for w in result.warnings),
-    ]
+    words = [answer.headline, *answer.details, answers.promise(result), *(f"Warning, {w}" for w in result.warnings)]
     found = {"Answer": pd.DataFrame({"answer": words}), "Systems": result.systems_table()}
     if study.method.answer == "portfolio":
         found["Portfolio"] = result.portfolio_table()

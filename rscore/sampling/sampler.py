@@ -58,9 +58,7 @@ class Sampler:
         self.counts = self._first_counts = self.used.copy()  # used of the present sequence
         self._fetched = self.used.copy()
         early = max(self.study.initial_replications, min(_EARLY_STAGES, _EARLY_VALUES // systems))
-        self._early = np.full(
-            (measures, systems, early if detailed and self.study.first_stage > 1 else 0), np.nan
-        )
+        self._early = np.full((measures, systems, early if detailed and self.study.first_stage > 1 else 0), np.nan)
 
     def restart(self) -> None:
         """Go on with fresh replications, unless none of the present ones has been used."""

@@ -40,16 +40,9 @@ class Store:
     def for_study(cls, study: Study, earlier: "Store | None" = None) -> "Store":
         """`earlier`, if it holds this study's replications; otherwise an empty store."""
         wanted = cls(
-            study.source,
-            study.seed,
-            bool(study.common_random_numbers),
-            study.source.measure_names or study.measures,
+            study.source, study.seed, bool(study.common_random_numbers), study.source.measure_names or study.measures
         )
-        same = earlier and (earlier.source, earlier.seed, earlier.common) == (
-            study.source,
-            study.seed,
-            wanted.common,
-        )
+        same = earlier and (earlier.source, earlier.seed, earlier.common) == (study.source, study.seed, wanted.common)
         return earlier if earlier and same and set(wanted.measures) <= set(earlier.measures) else wanted
 
     @property
@@ -67,9 +60,7 @@ class Store:
             if found is None:
                 found = np.full((len(self.measures), len(systems), stop - start), np.nan)
             place = np.s_[:, here, first - start : last - start]
-            found[place] = np.fmax(
-                found[place], slab.values[:, there, first - slab.start : last - slab.start]
-            )
+            found[place] = np.fmax(found[place], slab.values[:, there, first - slab.start : last - slab.start])
         return found
 
     def keep(self, slab: Slab) -> None:

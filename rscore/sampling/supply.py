@@ -54,11 +54,7 @@ class Supply(ABC):
         """Like `fetch`, but in stages: batch means, if the study batches."""
         size = self.study.batch_size
         values = self.fetch(systems, start * size, stop * size)
-        return (
-            values
-            if size == 1
-            else values.reshape(*values.shape[:2], -1, size).cumsum(axis=3)[..., -1] / size
-        )
+        return values if size == 1 else values.reshape(*values.shape[:2], -1, size).cumsum(axis=3)[..., -1] / size
 
 
 class RecordedSupply(Supply):
@@ -72,9 +68,7 @@ class RecordedSupply(Supply):
         return self.usable.counts[systems] - self._offset
 
     def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
-        return self.usable.values[
-            :, self.usable.starts[systems, None] + self._offset + np.arange(start, stop)
-        ]
+        return self.usable.values[:, self.usable.starts[systems, None] + self._offset + np.arange(start, stop)]
 
     def restart(self, furthest: int) -> None:
         super().restart(furthest)
@@ -121,9 +115,7 @@ class SimulatedSupply(Supply):
             try:
                 self.fill(values, lacking, systems, np.arange(start, stop))
             finally:  # what finished before a fault or a cancel is kept too
-                self.store.keep(
-                    Slab(self.sequence, systems[news], start, values if news.all() else values[:, news])
-                )
+                self.store.keep(Slab(self.sequence, systems[news], start, values if news.all() else values[:, news]))
         return values[self._columns]
 
 
@@ -136,10 +128,7 @@ class ModelSupply(SimulatedSupply):
         return _MOST_DRAWS // (self._model.effort * systems)
 
     def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
-        owners, keys = (
-            np.repeat(systems, len(replications)),
-            self.keys(systems[:, None], replications).ravel(),
-        )
+        owners, keys = (np.repeat(systems, len(replications)), self.keys(systems[:, None], replications).ravel())
         cells = slice(None) if lacking.all() else lacking.ravel()
         values.reshape(len(values), -1)[:, cells] = self._model.simulate(owners[cells], keys[cells])
 
@@ -162,14 +151,10 @@ class PythonSupply(SimulatedSupply):
         rows, stages = np.nonzero(lacking)
         systems, replications = systems[rows], replications[stages]
         seeds = self.keys(systems, replications).tolist()
-        jobs = [
-            (seed, self._parameters[system]) for seed, system in zip(seeds, systems.tolist(), strict=True)
-        ]
+        jobs = [(seed, self._parameters[system]) for seed, system in zip(seeds, systems.tolist(), strict=True)]
         faults = {}
         try:
-            for first, batch in self._workers.run(
-                self._source.simulate, self.store.measures, jobs, self._cancel
-            ):
+            for first, batch in self._workers.run(self._source.simulate, self.store.measures, jobs, self._cancel):
                 after = first + len(batch.values)
                 if batch.values:
                     values[:, rows[first:after], stages[first:after]] = np.transpose(batch.values)

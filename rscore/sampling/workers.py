@@ -32,11 +32,7 @@ class Workers:
         self._cleanup.close()
 
     def run(
-        self,
-        simulate: simulator.Simulate,
-        measures: Sequence[str],
-        jobs: Sequence[Job],
-        cancel: threading.Event,
+        self, simulate: simulator.Simulate, measures: Sequence[str], jobs: Sequence[Job], cancel: threading.Event
     ) -> Iterator[tuple[int, Batch]]:
         """Batches as they finish, each with its first job's position. A fault or a cancel starts no more."""
         task = partial(simulator.run_jobs, simulate, measures)
@@ -92,9 +88,7 @@ class Workers:
             client = self._cleanup.enter_context(Client(self._scheduler, timeout=10, set_as_default=False))
             client.wait_for_workers(1, timeout=60)
         except (OSError, ValueError) as error:
-            raise InputError(
-                f"Cannot use the Dask scheduler at {self._scheduler}: {error}", "scheduler"
-            ) from None
+            raise InputError(f"Cannot use the Dask scheduler at {self._scheduler}: {error}", "scheduler") from None
         self.count = sum(client.nthreads().values())
         return client.get_executor(pure=False)
 

@@ -6,12 +6,4 @@ from rscore.sources.python import PythonSource
 from rscore.sources.recorded import RecordedSource
 from rscore.sources.synthetic import BernoulliSource, NormalSource
 
-__all__ = [
-    "BernoulliSource",
-    "InventorySource",
-    "Model",
-    "NormalSource",
-    "PythonSource",
-    "RecordedSource",
-    "Source",
-]
+__all__ = ["BernoulliSource", "InventorySource", "Model", "NormalSource", "PythonSource", "RecordedSource", "Source"]

@@ -113,8 +113,7 @@ class InventorySource(Model):
         short = np.flatnonzero(after < 0)
         backlog, owner = -after.ravel()[short], short % len(keys)
         shortages, backlogged, unmet = (
-            np.bincount(owner, weights, len(keys))
-            for weights in (None, backlog, backlog / demand.ravel()[short])
+            np.bincount(owner, weights, len(keys)) for weights in (None, backlog, backlog / demand.ravel()[short])
         )
         cost = ORDER_COST * (before < low).sum(axis=0) + ITEM_COST * items
         cost = cost + HOLDING_COST * (after.sum(axis=0) + backlogged) + BACKLOG_COST * backlogged
@@ -140,16 +139,12 @@ class InventorySource(Model):
             1 - backlog / np.maximum(_DEMANDS, 1),
         ]
         # Four more columns add up the expected outcomes as the matrix is raised to a power.
-        step = np.block(
-            [[transition, (np.array(outcomes) @ _CHANCES).T], [np.zeros((4, len(after))), np.eye(4)]]
-        )
+        step = np.block([[transition, (np.array(outcomes) @ _CHANCES).T], [np.zeros((4, len(after))), np.eye(4)]])
 
         def total(periods: int) -> Floats:
             return np.linalg.matrix_power(step, max(periods, 0))[len(after) - 1, -4:]
 
         first, last = self.warmup, self.warmup + self.periods
         _, stock_cost, shortage, fill_rate = total(last) - total(first)
-        order_cost = (total(last - 1) - total(first - 1))[
-            0
-        ]  # an order caused by one period is paid in the next
+        order_cost = (total(last - 1) - total(first - 1))[0]  # an order caused by one period is paid in the next
         return [value / self.periods for value in (order_cost + stock_cost, shortage, fill_rate)]

@@ -32,12 +32,8 @@ class PythonSource(Source):
         if not (named or callable(self.function)):
             raise InputError('function must look like "model.py:simulate".', "function")
         systems = self.systems
-        if not (
-            isinstance(systems, Mapping) and systems and all(isinstance(p, Mapping) for p in systems.values())
-        ):
-            raise InputError(
-                'systems must be a table of name to parameters: "A" = { servers = 2 }.', "systems"
-            )
+        if not (isinstance(systems, Mapping) and systems and all(isinstance(p, Mapping) for p in systems.values())):
+            raise InputError('systems must be a table of name to parameters: "A" = { servers = 2 }.', "systems")
         limits.require(len(systems), limits.SYSTEMS, "systems", field="systems")
         settings.freeze(self, systems={settings.name("systems", n): dict(p) for n, p in systems.items()})
         if self.folder is not None:

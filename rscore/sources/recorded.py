@@ -102,10 +102,7 @@ class RecordedSource(Source):
         return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
 
     def to_table(self) -> dict[str, Any]:
-        return {
-            "paths": list(self.paths),
-            **{key: value for key, value in asdict(self.options).items() if value},
-        }
+        return {"paths": list(self.paths), **{key: value for key, value in asdict(self.options).items() if value}}
 
     @cached_property
     def last_numbers(self) -> Ints:
@@ -136,6 +133,4 @@ class RecordedSource(Source):
             set_aside = np.union1d(data.replication[~keep], self._skipped_numbers)
             keep &= ~np.isin(data.replication, set_aside)
         counts = np.bincount(data.system[keep], minlength=len(data.systems))
-        return Usable(
-            np.ascontiguousarray(values[keep].T), np.cumsum(counts) - counts, counts, empty, set_aside
-        )
+        return Usable(np.ascontiguousarray(values[keep].T), np.cumsum(counts) - counts, counts, empty, set_aside)

@@ -32,9 +32,7 @@ def _table(key: str, value: object, measures: Sequence[str]) -> Floats:
     if table.ndim == 1 and len(measures) == 1:
         table = table[:, None]
     if table.ndim != 2 or table.shape[1] != len(measures) or not len(table):
-        raise InputError(
-            f"{key} needs a row per system, each with one number per measure ({len(measures)}).", key
-        )
+        raise InputError(f"{key} needs a row per system, each with one number per measure ({len(measures)}).", key)
     limits.require(len(table), limits.SYSTEMS, "systems", field=key)
     return table
 
@@ -96,8 +94,7 @@ class NormalSource(_Table):
             variances = variances[:, None]
         if variances.shape not in ((), means.shape[1:], means.shape) or (variances < 0).any():
             raise InputError(
-                "variances must be one number, one per measure or a row per system, and none negative.",
-                "variances",
+                "variances must be one number, one per measure or a row per system, and none negative.", "variances"
             )
         settings.freeze(
             self,
@@ -115,17 +112,12 @@ class NormalSource(_Table):
         size, matrix = len(self.measures), np.array(self.correlation, dtype=float)
         if not matrix.ndim:
             matrix = np.where(np.eye(size, dtype=bool), 1.0, matrix)
-        if (
-            matrix.shape == (size, size)
-            and np.allclose(matrix, matrix.T)
-            and np.allclose(matrix.diagonal(), 1)
-        ):
+        if matrix.shape == (size, size) and np.allclose(matrix, matrix.T) and np.allclose(matrix.diagonal(), 1):
             values, vectors = np.linalg.eigh(matrix)
             if values[0] > -1e-9:
                 return (vectors * np.sqrt(values.clip(0))) @ vectors.T
         raise InputError(
-            "correlation must be a number from -1 to 1, or a valid correlation matrix of the measures.",
-            "correlation",
+            "correlation must be a number from -1 to 1, or a valid correlation matrix of the measures.", "correlation"
         )
 
     @cached_property
@@ -137,7 +129,7 @@ class NormalSource(_Table):
         noise = special.ndtri(self._uniforms(keys))
         if np.any(self.correlation):
             # Not a matrix product, whose rounding would depend on the size of the block.
-            noise = sum(weights[:, None] * row for weights, row in zip(self._mixing, noise, strict=True))
+            noise = (self._mixing[:, :, None] * noise[:, None]).cumsum(axis=0)[-1]
         means, deviations = self._moments
         return means.take(systems, axis=1) + deviations.take(systems, axis=1) * noise
 
@@ -145,9 +137,7 @@ class NormalSource(_Table):
         return self._moments[0].T
 
     def to_table(self) -> dict[str, Any]:
-        return {
-            key: getattr(self, key) for key in ("measures", "systems", "means", "variances", "correlation")
-        }
+        return {key: getattr(self, key) for key in ("measures", "systems", "means", "variances", "correlation")}
 
 
 @dataclass(frozen=True)
@@ -166,10 +156,7 @@ class BernoulliSource(_Table):
         if ((table < 0) | (table > 1)).any():
             raise InputError("probabilities must lie between 0 and 1.", "probabilities")
         settings.freeze(
-            self,
-            measures=measures,
-            probabilities=_frozen(table),
-            systems=_system_names(self.systems, len(table)),
+            self, measures=measures, probabilities=_frozen(table), systems=_system_names(self.systems, len(table))
         )
 
     @cached_property

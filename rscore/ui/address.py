@@ -10,11 +10,7 @@ from rscore.grid import exact, parse_number
 
 
 def _control(
-    name: str,
-    parse: Callable[[str], Any],
-    default: Any,
-    draw: Callable[[str], Any],
-    show: Callable[[Any], str],
+    name: str, parse: Callable[[str], Any], default: Any, draw: Callable[[str], Any], show: Callable[[Any], str]
 ) -> Any:
     key = f"address/{name}"
     if key not in st.session_state:
@@ -50,9 +46,7 @@ def slider(name: str, label: str, low: float, high: float, default: float, step:
             raise InputError(f"It must be from {low} to {high}.")
         return type(step)(number)
 
-    return _control(
-        name, parse, default, lambda key: round(st.slider(label, low, high, step=step, key=key), 6), exact
-    )
+    return _control(name, parse, default, lambda key: round(st.slider(label, low, high, step=step, key=key), 6), exact)
 
 
 def choice(

@@ -8,6 +8,7 @@ import streamlit as st
 from rscore import answers, reports, storage
 from rscore.methods import Answer
 from rscore.phrases import counted
+from rscore.readers import DataFile
 from rscore.results import Result
 from rscore.runner import FAULT
 from rscore.ui import running, widgets
@@ -67,13 +68,7 @@ def _sentence(result: Result, current: bool) -> None:
 def _actions(space: Workspace, result: Result, brief: bool) -> None:
     answer = result.study.method.answer
     if result.status == "cancelled":
-        st.button(
-            "Continue the run",
-            on_click=space.resume,
-            args=(result,),
-            type="primary",
-            disabled=bool(space.job),
-        )
+        st.button("Continue the run", on_click=space.resume, args=(result,), type="primary", disabled=bool(space.job))
     if result.status == "needs-data" and not brief:
         st.markdown("[**What to simulate next ↓**](#next)", width="content")
     if not brief:
@@ -89,10 +84,7 @@ def _actions(space: Workspace, result: Result, brief: bool) -> None:
         )
         widgets.download("Tables (Excel)", partial(reports.workbook, result), "tables.xlsx", width="stretch")
         widgets.download(
-            "Saved run, to open again",
-            partial(storage.run_to_bytes, result),
-            f"run{storage.SUFFIX}",
-            width="stretch",
+            "Saved run, to open again", partial(storage.run_to_bytes, result), f"run{storage.SUFFIX}", width="stretch"
         )
 
 
@@ -109,12 +101,13 @@ def _small_print(result: Result) -> None:
 
 
 def _more_data(space: Workspace, result: Result) -> None:
-    needed, key = result.needed_table(), f"more-data/{id(result.study.source)}"
+    needed = result.needed_table()
     st.subheader("What to simulate next", anchor="next")
     left, right = st.columns([3, 2], gap="large")
     with left:
         st.markdown(
-            f"{counted(len(needed), 'system')} of {len(result.study.systems):,} need{'s' if len(needed) == 1 else ''} more replications. "
+            f"{counted(len(needed), 'system')} of {len(result.study.systems):,} need{'s' if len(needed) == 1 else ''} "
+            "more replications. "
             "The counts are estimates: if they fall short, you get a new list."
         )
         widgets.table(
@@ -124,15 +117,20 @@ def _more_data(space: Workspace, result: Result) -> None:
             rows=7,
         )
     with right:
+        # A new key empties the box, so that a refused file is not sent again with the next.
+        key = f"more-data/{st.session_state.setdefault('appends', 0)}"
         files = widgets.data_files(
             st.file_uploader("Files with the new replications", key=key, accept_multiple_files=True)
         )
+
+        def append(data: list[DataFile]) -> None:
+            st.session_state["appends"] += 1
+            space.resume(result, data=data)
+
         st.button(
-            "Append and continue",
-            on_click=partial(space.resume, result, data=files),
-            type="primary",
-            disabled=not files or bool(space.job),
+            "Append and continue", on_click=append, args=(files,), type="primary", disabled=not files or bool(space.job)
         )
         if space.work.sequel:
-            more = partial(space.resume, result, data=space.work.sequel)
-            st.button("Append the example's next batch", on_click=more, disabled=bool(space.job))
+            st.button(
+                "Append the example's next batch", on_click=append, args=(space.work.sequel,), disabled=bool(space.job)
+            )

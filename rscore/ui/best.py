@@ -15,12 +15,8 @@ from rscore.ui.workspace import Workspace
 def overview_body(space: Workspace, result: Result) -> None:
     widgets.chart(selection.overview(result), "overview")
     widgets.caption(answers.picture_caption(result))
-    page = {"feasibility": "Feasibility", "best": "Best system", "portfolio": "Portfolio"}[
-        result.study.method.answer
-    ]
-    label = (
-        "See the shortlist, and what to simulate next" if result.status == "needs-data" else "See the details"
-    )
+    page = {"feasibility": "Feasibility", "best": "Best system", "portfolio": "Portfolio"}[result.study.method.answer]
+    label = "See the shortlist, and what to simulate next" if result.status == "needs-data" else "See the details"
     widgets.link(page, label, icon=":material/arrow_forward:")
 
 
@@ -43,8 +39,7 @@ def best_body(space: Workspace, result: Result) -> None:
     table = tables.ranking(study, result.findings)
     counts = table["outcome"].value_counts(sort=False)
     st.subheader(
-        "Why the others lost" if result.status == "complete" else "The shortlist, and who is out",
-        anchor=False,
+        "Why the others lost" if result.status == "complete" else "The shortlist, and who is out", anchor=False
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         table = widgets.system_filter(table, study, "ranking")
@@ -58,10 +53,6 @@ def _levels(result: Result, level: int) -> None:
     study = result.study
     states = standings.level_states(study, result.findings)[: level + 1]
     table = tables.levels(study).head(level + 1)
-    table.insert(
-        1,
-        "met?",
-        np.select([states == FEASIBLE, states == INFEASIBLE], ["✓ yes", "✗ no"], "? undecided"),
-    )
+    table.insert(1, "met?", np.select([states == FEASIBLE, states == INFEASIBLE], ["✓ yes", "✗ no"], "? undecided"))
     st.markdown(f"**This level, and the {counted(level, 'level')} that you prefer to it**")
     widgets.table(table.iloc[::-1], "levels-met", study, rows=11)

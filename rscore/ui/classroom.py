@@ -38,7 +38,8 @@ def _one_test() -> Callable[[], None]:
 
     def show() -> None:
         st.markdown(
-            "Is the mean at most 0? **Left:** add up each value's distance from 0, and stop when the sum leaves the shaded region. "
+            "Is the mean at most 0? **Left:** add up each value's distance from 0, and stop when the sum leaves the "
+            "shaded region. "
             "**Right:** divide by the number of replications, and the region becomes an interval around the mean. "
             "One interval answers every threshold, each at the moment that it is left behind."
         )
@@ -62,16 +63,20 @@ def _many_paths() -> Callable[[], None]:
         errors = int((trials.decisions == wrong).sum())
         low, high = share_interval(errors, count)
         verdict = (
-            f"**{errors} of {count} paths left on the wrong side: {errors / count:.1%}** (95% interval {low:.1%} to {high:.1%}), "
-            f"against a promise of at most {1 - setup.confidence:.0%}. The promise is hardest to keep when the true mean is exactly one tolerance from 0."
+            f"**{errors} of {count} paths left on the wrong side: "
+            f"{errors / count:.1%}** (95% interval {low:.1%} to {high:.1%}), "
+            f"against a promise of at most {1 - setup.confidence:.0%}. "
+            "The promise is hardest to keep when the true mean is exactly one tolerance from 0."
         )
-        within = "**The true mean is within the tolerance of 0, so neither exit is wrong.** Move it a tolerance away to put the promise to the test."
+        within = (
+            "**The true mean is within the tolerance of 0, so neither exit is wrong.** Move it a tolerance away to "
+            "put the promise to the test."
+        )
         st.markdown(f"The same test, repeated on fresh replications. {within if wrong is None else verdict}")
         widgets.chart(pictures.many_paths(trials, wrong), "lesson")
+        st.caption("Each path has a region of its own, sized by the variance that it has seen.")
         if (trials.decisions == UNDECIDED).any():
-            st.caption(
-                "Some paths were still going when the lesson's budget ran out. They are shown as undecided."
-            )
+            st.caption("Some paths were still going when the lesson's budget ran out. They are shown as undecided.")
 
     return show
 
@@ -84,7 +89,8 @@ def _tolerance() -> Callable[[], None]:
         st.markdown(
             "No amount of simulation can tell on which side of a threshold a mean lies, if it lies close enough. "
             "The tolerance says how close is too close to care: inside the grey band, either answer counts as right. "
-            f"That buys an end to the test. Here the hardest case takes about **{curve['replications'].max():,.0f} replications**; "
+            "That buys an end to the test. "
+            f"Here the hardest case takes about **{curve['replications'].max():,.0f} replications**; "
             "halve the tolerance and it takes about four times as many."
         )
         widgets.chart(pictures.tolerance_curves(curve, setup.tolerance), "lesson")
@@ -97,7 +103,8 @@ def _thresholds() -> Callable[[], None]:
 
     def show() -> None:
         st.markdown(
-            "To get a far threshold wrong, the interval must first get a nearer one wrong. So only the nearest on each side need a share "
+            "To get a far threshold wrong, the interval must first get a nearer one wrong. "
+            "So only the nearest on each side need a share "
             "of the error, and the far ones are decided on the way. Here the two nearest thresholds took "
             f"**{two.total_replications:,} replications**, and all 100 took **{hundred.total_replications:,}**. "
             f"Starting again for each of the 100 took **{restarts.total_replications:,}**."
@@ -109,8 +116,8 @@ def _thresholds() -> Callable[[], None]:
 
 def _later() -> Callable[[], None]:
     longest = 300
-    count = address.slider("taken", "Replications already taken", 10, longest, 80, 5)
-    threshold = address.slider("threshold", "New threshold", -1.0, 1.0, 0.3, 0.02)
+    count = address.slider("taken", "Replications already taken", 10, longest, 100, 5)
+    threshold = address.slider("threshold", "New threshold", -1.0, 0.6, 0.2, 0.01)
     path = lessons.kept_bounds(lessons.full_path(Setup(seed=_seed()).study([-1, 1]), count))
 
     def show() -> None:
@@ -123,13 +130,16 @@ def _later() -> Callable[[], None]:
             else "still open, so this system's replications go on"
         )
         crossed = (
-            "Here they have crossed. A threshold between them was passed by both, and the one that came first decides; so they freeze, and every threshold has its answer."
+            "Here they have crossed. A threshold between them was passed by both, and the one that "
+            "came first decides. So the point where they first met answers every threshold."
             if path["upper"].min() <= path["lower"].max()
             else "Take more replications to see them cross."
         )
         st.markdown(
-            "Keep two numbers: the lowest upper end U and the highest lower end L that the interval has had. A threshold above U "
-            f"would have been declared feasible had you asked, and one below L infeasible. **The new threshold is {verdict}.** {crossed}"
+            "Keep two numbers: the lowest upper end U and the highest lower end L that the interval has had. "
+            "A threshold above U "
+            "would have been declared feasible had you asked, and one below L infeasible. "
+            f"**The new threshold is {verdict}.** {crossed}"
         )
         widgets.chart(pictures.later_threshold(path, threshold, longest), "lesson")
 
@@ -141,9 +151,12 @@ def _orders() -> Callable[[], None]:
 
     def show() -> None:
         st.markdown(
-            f"Two constraints each have the thresholds 1 to {size}. A system's means put it somewhere in this plane, and the number there is "
-            "the first level that it meets. **Ranked** gives up everything on constraint 2 before anything on constraint 1. "
-            "**Equally important** relaxes both together. **Total violation** counts the steps, whichever constraint takes them."
+            f"Two constraints each have the thresholds 1 to {size}. "
+            "A system's means put it somewhere in this plane, and the number there is "
+            "the first level that it meets. "
+            "**Ranked** gives up everything on constraint 2 before anything on constraint 1. "
+            "**Equally important** relaxes both together. "
+            "**Total violation** counts the steps, whichever constraint takes them."
         )
         widgets.chart(pictures.preference_regions(size), "lesson")
 
@@ -159,9 +172,12 @@ def _berf() -> Callable[[], None]:
 
     def show() -> None:
         st.markdown(
-            f"Is an event's probability at most {threshold:.0%}? With each replication, flip a coin that has exactly that chance. "
-            f"Step up when only the event happens, and down when only the coin does. The first side to lead by {barrier} decides, "
-            f"with no variance to estimate. This walk was **{DECISION_NAMES[result.findings.checks[0].decision[0, 0]]} after {len(walk):,} replications**."
+            f"Is an event's probability at most {threshold:.0%}? With each replication, flip a coin that has exactly "
+            "that chance. "
+            "Step up when only the event happens, and down when only the coin does. "
+            f"The first side to lead by {barrier} decides, "
+            "with no variance to estimate. This walk was "
+            f"**{DECISION_NAMES[result.findings.checks[0].decision[0, 0]]} after {len(walk):,} replications**."
         )
         widgets.chart(pictures.berf_walk(walk, barrier), "lesson")
         widgets.caption(answers.guaranteed(result)[0])
@@ -174,8 +190,10 @@ def _zak() -> Callable[[], None]:
 
     def show() -> None:
         st.markdown(
-            "ZAK+ starts at the loosest level. Whenever a system proves feasible at a more preferred one, the solid line moves left. "
-            "A system drops out when it fails every level still in play, or when a feasible rival beats it and it has no hope of an earlier level."
+            "ZAK+ starts at the loosest level. "
+            "Whenever a system proves feasible at a more preferred one, the solid line moves left. "
+            "A system drops out when it fails every level still in play, or when a feasible rival beats it and it "
+            "has no hope of an earlier level."
         )
         widgets.chart(pictures.zak_replay(result), "lesson")
         widgets.caption(answers.answer(result).headline)
@@ -201,10 +219,7 @@ def classroom_body() -> None:
     main, controls = st.columns([7, 2], gap="large")
     with main:
         lesson = address.choice(
-            "lesson",
-            "Lesson",
-            {name: title for name, (title, _) in LESSONS.items()},
-            label_visibility="collapsed",
+            "lesson", "Lesson", {name: title for name, (title, _) in LESSONS.items()}, label_visibility="collapsed"
         )
     with controls, st.container(gap="xsmall"):
         show = LESSONS[lesson][1]()

@@ -16,15 +16,7 @@ from rscore.study import Constraint, Objective, Study
 
 OWN = "own"
 MANY_SYSTEMS = 50
-_COPIED = (
-    "initial_replications",
-    "seed",
-    "boundary",
-    "boundary_c",
-    "split",
-    "batch_size",
-    "max_replications",
-)
+_COPIED = ("initial_replications", "seed", "boundary", "boundary_c", "split", "batch_size", "max_replications")
 
 
 def _identity() -> str:
@@ -61,9 +53,7 @@ class ConstraintDraft:
 
     @classmethod
     def of(cls, constraint: Constraint) -> Self:
-        draft = cls(
-            constraint.measure, constraint.direction, format_grid(constraint.thresholds, constraint.percent)
-        )
+        draft = cls(constraint.measure, constraint.direction, format_grid(constraint.thresholds, constraint.percent))
         if constraint.odds_ratio:
             draft.probability, draft.odds_ratio = True, exact(constraint.odds_ratio)
         if constraint.tolerance:
@@ -71,10 +61,9 @@ class ConstraintDraft:
         return draft
 
     def build(self) -> Constraint:
-        keys: dict[str, Any] = (
-            {"odds_ratio": self.odds_ratio} if self.probability else {"tolerance": self.tolerance}
-        )
-        return Constraint(self.measure, **keys, **{self.direction: self.thresholds})
+        keys: dict[str, Any] = {"odds_ratio": self.odds_ratio} if self.probability else {"tolerance": self.tolerance}
+        keys[self.direction] = self.thresholds
+        return Constraint(self.measure, **keys)
 
     def suggest(self, spreads: preview.Spreads) -> None:
         if self.measure in spreads:
@@ -172,10 +161,13 @@ class Draft:
         self.own_levels = "\n".join(map(", ".join, rows))
 
     @property
+    def used_measures(self) -> list[str]:
+        return list(filter(None, [self.objective.measure, *(constraint.measure for constraint in self.constraints)]))
+
+    @property
     def measures(self) -> list[str]:
         """The source's measures, and any others that the draft names."""
-        named = [self.objective.measure, *(constraint.measure for constraint in self.constraints)]
-        return list(dict.fromkeys([*(self.source.measure_names or ()), *filter(None, named)]))
+        return list(dict.fromkeys([*(self.source.measure_names or ()), *self.used_measures]))
 
     @property
     def favours_adaptive(self) -> bool:

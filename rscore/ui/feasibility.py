@@ -28,9 +28,7 @@ _MOST_TINTED = 12_000  # cells; tinting more is slow, and the marks say the same
 def feasibility_body(space: Workspace, result: Result) -> None:
     study = result.study
     st.subheader("Choose your limits", anchor=False)
-    held = widgets.threshold_sliders(
-        study, standings.preferred_positions(study, result.findings), "feasibility"
-    )
+    held = widgets.threshold_sliders(study, standings.preferred_positions(study, result.findings), "feasibility")
     states = result.findings.at_levels(np.array([held]))[:, 0]
     left, right = st.columns(2, gap="large")
     with left:
@@ -52,16 +50,15 @@ def _systems_at(result: Result, held: list[int], states: np.ndarray) -> None:
     rest = f", and {unsure:,} more may" if unsure else ""
     st.markdown(
         widgets.plain(
-            f"{counted(sure, 'system')} meet{'s' if sure == 1 else ''} {phrases.limits_at(study.constraints, held)}{rest}."
+            f"{counted(sure, 'system')} meet{'s' if sure == 1 else ''} "
+            f"{phrases.limits_at(study.constraints, held)}{rest}."
         )
     )
     if sure or unsure:
         table = result.systems_table()
         table.insert(1, "decision", DECISION_NAMES[states], allow_duplicates=True)
         merit = (
-            -study.objective.sign * standings.objective_means(study, result.findings)
-            if study.objective
-            else 0 * states
+            -study.objective.sign * standings.objective_means(study, result.findings) if study.objective else 0 * states
         )
         order = np.lexsort((merit, -states))[: sure + unsure]
         widgets.table(table.iloc[order], "feasible-systems", study, rows=7)
@@ -99,9 +96,7 @@ def _what_if(space: Workspace, result: Result, held: list[int], states: np.ndarr
     if study.procedure not in passes.IN_PASSES:
         return
     kept = [name for name, state in zip(study.systems, states, strict=True) if state != INFEASIBLE]
-    finer = [
-        passes.finer_thresholds(constraint, n) for constraint, n in zip(study.constraints, held, strict=True)
-    ]
+    finer = [passes.finer_thresholds(constraint, n) for constraint, n in zip(study.constraints, held, strict=True)]
 
     def suggest() -> None:
         for n, (constraint, grid) in enumerate(zip(study.constraints, finer, strict=True)):
@@ -128,7 +123,10 @@ def _what_if(space: Workspace, result: Result, held: list[int], states: np.ndarr
         with st.container(horizontal=True):
             for n, constraint in enumerate(study.constraints):
                 st.text_input(widgets.plain(f"More thresholds for {constraint.measure}"), key=f"{key}/{n}")
-        prune = f"Prune: from now on, ask only about the {counted(len(kept), 'system')} that may meet {phrases.limits_at(study.constraints, held)}"
+        prune = (
+            f"Prune: from now on, ask only about the {counted(len(kept), 'system')} that may meet "
+            f"{phrases.limits_at(study.constraints, held)}"
+        )
         st.checkbox(widgets.plain(prune), key=f"{key}/prune", disabled=not kept)
         widgets.problem(st.session_state.pop("pass-error", None))
         with st.container(horizontal=True):
@@ -144,7 +142,8 @@ def _what_if(space: Workspace, result: Result, held: list[int], states: np.ndarr
         if len(result.passes) > 1:
             last = result.passes[-1]
             st.success(
-                f"Pass {len(result.passes)} asked {counted(last.cells, 'question')}. {last.known:,} were answered from what was "
+                f"Pass {len(result.passes)} asked {counted(last.cells, 'question')}. "
+                f"{last.known:,} were answered from what was "
                 f"already known, and the rest took {counted(last.replications, 'new replication')}."
             )
             widgets.table(tables.passes(study, result.passes), "passes")

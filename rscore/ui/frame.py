@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
@@ -22,38 +23,28 @@ _NAVIGATION = {
     },
     "Why it works": {"Guarantee": "verified", "Classroom": "school"},
 }
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 2.2rem 3rem 4rem; max-width: 1500px; }
-[data-testid="stHeader"] { background: transparent; height: 2.5rem; min-height: 2.5rem; }
-[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-[data-testid="stCaptionContainer"] { opacity: 0.85; }
-h1 { font-size: 1.9rem !important; padding: 0 0 1rem !important; }
-h3 { font-size: 1.25rem !important; padding-bottom: 0.7rem !important; }
-[class*="st-key-answer"] { border-left: 6px solid #1f83c4; padding-left: 1.1rem; gap: 0.4rem; }
-[class*="st-key-answer"] h3 { font-size: 1.45rem !important; line-height: 1.3; padding: 0 0 0.9rem !important; }
-.st-key-answer-open { border-left: 6px dashed #e69f00; }
-[data-testid="stSidebar"] [data-testid="stCaptionContainer"] p { padding: 0.7rem 0 0.9rem; margin: 0; }
-[data-testid="stSidebar"] [data-testid="stPageLink"] { margin: 2px 0; }
-.st-key-outdated { opacity: 0.55; }
-</style>"""
+_STYLE = Path(__file__).with_name("page.css")
 
 
 def page(name: str, title: str | None = None) -> Workspace:
     """Begin a page. Every page calls this, because a fresh server may be opened at any of them."""
-    st.set_page_config(f"{name} · rscore", ":material/trophy:", "wide", 250)
+    st.set_page_config(f"{name} · rscore", "🏆", "wide", 250)  # a Material icon here would be fetched from the web
     st.session_state["page"] = name
     st.html(_STYLE)
     space = workspace()
     space.collect()
+    destination, space.destination = space.destination, None
+    if destination and destination != name:
+        st.switch_page(widgets.PAGES[destination])
     with st.sidebar:
         _sidebar(space)
     st.title(title or name, anchor=False)
-    with st.container():  # always there, so that what follows keeps its place and its state
+    with st.container(key="status"):  # always there, so that what follows keeps its place and its state
+        if space.job:
+            _progress()
         while space.messages:
             kind, text = space.messages.pop(0)
             getattr(st, kind)(widgets.plain(text))
-        if space.job:
-            _progress()
     return space
 
 
@@ -72,11 +63,7 @@ def _sidebar(space: Workspace) -> None:
             widgets.download("Study file", partial(study_to_toml, study), "study.toml", type="tertiary")
         if space.previous:
             st.button(
-                "Previous study",
-                on_click=space.switch,
-                args=(space.previous,),
-                type="tertiary",
-                icon=":material/undo:",
+                "Previous study", on_click=space.switch, args=(space.previous,), type="tertiary", icon=":material/undo:"
             )
 
 

@@ -50,16 +50,14 @@ def _repeat(studies: list[Study], runs: int, job: Job) -> list[Validation]:
         job.share = (position + done / runs) / len(studies)
         job.text = f"{guarantee.label(studies[position])}, run {done:,} of {runs:,}"
 
-    found = (
-        validate(study, runs, progress=partial(report, n), cancel=job.cancel)
-        for n, study in enumerate(studies)
-    )
+    found = (validate(study, runs, progress=partial(report, n), cancel=job.cancel) for n, study in enumerate(studies))
     return [validation for validation in found if len(validation.right)]
 
 
 def guarantee_body(space: Workspace) -> None:
     st.markdown(
-        "When a model's true means are known, every answer can be marked right or wrong. Repeat a study many times, and see whether the stated confidence is true."
+        "When a model's true means are known, every answer can be marked right or wrong. "
+        "Repeat a study many times, and see whether the stated confidence is true."
     )
     left, right = st.columns([3, 1])
     case = left.selectbox("Study", [_OWN, *_CASES], format_func=lambda name: _CASES.get(name, name))
@@ -82,12 +80,8 @@ def guarantee_body(space: Workspace) -> None:
         for name, variant in variants.items()
         if variant.procedure in (study.procedure, _BASELINES[study.method.answer])
     ]
-    chosen = [
-        variants[name] for name in st.multiselect("Procedures to put side by side", list(variants), usual)
-    ]
-    start = partial(
-        space.start, "Checking", partial(_repeat, chosen, runs), partial(setattr, space, "validations")
-    )
+    chosen = [variants[name] for name in st.multiselect("Procedures to put side by side", list(variants), usual)]
+    start = partial(space.start, "Checking", partial(_repeat, chosen, runs), partial(setattr, space, "validations"))
     st.button(
         "Check the guarantee",
         on_click=start,
@@ -106,10 +100,7 @@ def guarantee_body(space: Workspace) -> None:
 def _verdict(validations: list[Validation]) -> None:
     promised = exact(validations[0].study.confidence, True)
     broken = [guarantee.label(v.study) for v in validations if not v.keeps_promise]
-    first, by_cost = (
-        validations[0],
-        sorted(validations, key=lambda validation: validation.replications.mean()),
-    )
+    first, by_cost = (validations[0], sorted(validations, key=lambda validation: validation.replications.mean()))
     with st.container(key="answer-open" if broken else "answer"):
         verdict = (
             f"{'; '.join(broken)} fell significantly short of"
@@ -120,7 +111,8 @@ def _verdict(validations: list[Validation]) -> None:
         )
         st.subheader(
             widgets.plain(
-                f"{guarantee.label(first.study)} was right in {first.right.sum():,} of {counted(len(first.right), 'run')}. {verdict} the {promised} promised."
+                f"{guarantee.label(first.study)} was right in {first.right.sum():,} of "
+                f"{counted(len(first.right), 'run')}. {verdict} the {promised} promised."
             ),
             anchor=False,
         )
@@ -129,7 +121,8 @@ def _verdict(validations: list[Validation]) -> None:
             saving = 1 - cheap.replications.mean() / dear.replications.mean()
             st.markdown(
                 widgets.plain(
-                    f"The cheapest is {guarantee.label(cheap.study)}, with {saving:.0%} fewer replications than {guarantee.label(dear.study)}."
+                    f"The cheapest is {guarantee.label(cheap.study)}, with {saving:.0%} fewer replications than "
+                    f"{guarantee.label(dear.study)}."
                 )
             )
     left, right = st.columns(2, gap="large")

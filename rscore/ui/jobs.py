@@ -30,4 +30,7 @@ class Job:
 
     def report(self, progress: Progress) -> None:
         self.share = 1 - progress.running / progress.systems
-        self.text = f"{progress.replications:,} replications; {progress.running:,} of {progress.systems:,} systems still running"
+        self.text = (
+            f"{progress.replications:,} replications; "
+            f"{progress.running:,} of {progress.systems:,} systems still running"
+        )

@@ -11,43 +11,34 @@ from rscore.readers import DataFile
 from rscore.sources import RecordedSource, Source
 from rscore.study_file import load_study, read_uploaded_study
 from rscore.ui import widgets
+from rscore.ui.draft import Draft
 from rscore.ui.workspace import Work, Workspace
 
 
 def use_source(space: Workspace, source: Source, title: str, files: list[DataFile] | None = None) -> None:
     """Put the present question to other systems, as far as it applies to them."""
-    old = space.work
-    draft = copy.deepcopy(old.draft, {id(old.draft.source): source})
-    work = Work(title, draft, old.last, files=files or [])
-    if set(old.draft.measures) & set(source.measure_names or ()):
-        work.results = dict(old.results)  # they will show as out of date
-    if isinstance(source, RecordedSource) != isinstance(old.draft.source, RecordedSource):
-        draft.common_random_numbers, draft.initial_replications = isinstance(source, RecordedSource), 20
-        if isinstance(source, RecordedSource):
-            draft.boundary = "adaptive"
+    old, measures = space.work, set(source.measure_names or ())
+    shared = [measure in measures for measure in old.draft.used_measures]
+    # One shared name, such as "cost", does not make an example's limits fit somebody's data.
+    related = all(shared) or (any(shared) and source.kind == old.draft.source.kind)
+    draft = copy.deepcopy(old.draft, {id(old.draft.source): source}) if related else Draft(source)
+    work = Work(title, draft, old.last, dict(old.results) if related else {}, files or [])
+    if isinstance(source, RecordedSource) and not (related and isinstance(old.draft.source, RecordedSource)):
+        draft.common_random_numbers, draft.boundary = True, "adaptive"
     draft.fit_to(work.spreads)
     space.switch(work)
     if isinstance(source, RecordedSource):
-        used = [draft.objective.measure or "", *(constraint.measure for constraint in draft.constraints)]
-        fewest = int(source.usable(used, draft.common_random_numbers).counts.min()) // draft.batch_size
+        fewest = int(source.usable(draft.used_measures, draft.common_random_numbers).counts.min()) // draft.batch_size
         if 2 <= fewest < draft.initial_replications:
             draft.initial_replications = fewest
             space.messages.append(
-                (
-                    "info",
-                    f"Some systems have only {fewest} replications, so the first stage was lowered to {fewest}.",
-                )
+                ("info", f"Some systems have only {fewest} replications, so the first stage was lowered to {fewest}.")
             )
 
 
 def read_data(space: Workspace, files: list[DataFile], **options: Any) -> None:
     try:
-        use_source(
-            space,
-            RecordedSource.from_files(files, **options),
-            listing([file.name for file in files], 1),
-            files,
-        )
+        use_source(space, RecordedSource.from_files(files, **options), listing([file.name for file in files], 1), files)
     except InputError as error:
         space.unread = files, error
 
@@ -55,14 +46,12 @@ def read_data(space: Workspace, files: list[DataFile], **options: Any) -> None:
 def _open_upload(space: Workspace, key: str) -> None:
     files = widgets.data_files(st.session_state[key])
     studies = [
-        f
-        for f in files
-        if f.name.lower().endswith((".toml", storage.SUFFIX)) or storage.is_saved_run(f.content)
+        f for f in files if f.name.lower().endswith((".toml", storage.SUFFIX)) or storage.is_saved_run(f.content)
     ]
     if not studies:
         if files:
             read_data(space, files)
-        st.session_state["uploaded-data"] = bool(files)
+            space.destination = "Systems"  # to see how it was read
         return
     file = studies[-1]
     try:
@@ -121,5 +110,3 @@ def starting_points(space: Workspace) -> None:
             "home-study",
             "A .toml study with any data files that it names, or a .rscore run.",
         )
-    if st.session_state.pop("uploaded-data", False):
-        st.switch_page(widgets.PAGES["Systems"])

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rscore import phrases
-from rscore.figures import selection
+from rscore.figures.portfolio import portfolio_map, tradeoff, wins
 from rscore.results import Result
 from rscore.tradeoffs import Portfolio
 from rscore.ui import widgets
@@ -18,7 +18,7 @@ def portfolio_body(space: Workspace, result: Result) -> None:
 
     st.subheader("The best system under each set of limits", anchor=False)
     across, up = widgets.two_axes(study, "map")
-    widgets.chart(selection.portfolio_map(portfolio, across, up, held), "map")
+    widgets.chart(portfolio_map(portfolio, across, up, held), "map")
     notes = [widgets.held_note(study, across, up, held)]
     if not portfolio.decided.all():
         notes.append("A name with a question mark is only the leader so far, and is not guaranteed.")
@@ -29,18 +29,17 @@ def portfolio_body(space: Workspace, result: Result) -> None:
     if (portfolio.picks[:-1] >= 0).any():
         st.subheader("What each relaxation buys", anchor=False)
         st.caption(
-            "Each picture relaxes one limit from the position of the sliders above. Dotted lines are thresholds; gains are estimates."
+            "Each picture relaxes one limit from the position of the sliders above. Dotted lines are thresholds; "
+            "gains are estimates."
         )
         for start in range(0, len(held), 2):
-            for n, column in zip(
-                range(start, len(held)), st.columns(min(len(held), 2), gap="large"), strict=False
-            ):
+            for n, column in zip(range(start, len(held)), st.columns(min(len(held), 2), gap="large"), strict=False):
                 with column:
-                    widgets.chart(selection.tradeoff(portfolio, n, held), f"tradeoff-{n}")
+                    widgets.chart(tradeoff(portfolio, n, held), f"tradeoff-{n}")
         if len(gains := portfolio.gains(held)):
             widgets.table(gains, "gains", rows=6)
         st.subheader("How many levels each system wins", anchor=False)
-        widgets.chart(selection.wins(portfolio), "wins")
+        widgets.chart(wins(portfolio), "wins")
 
     st.subheader("Every level", anchor=False)
     table = result.portfolio_table()
@@ -56,11 +55,7 @@ def _best_there(portfolio: Portfolio, held: list[int]) -> None:
     result, study = portfolio.result, portfolio.result.study
     level, base = portfolio.level_within(held), portfolio.preferred
     if level is None or study.levels[level].tolist() != held:
-        fallback = (
-            ""
-            if level is None
-            else f" Shown is the best of the tighter levels: {phrases.level(study, level)}."
-        )
+        fallback = "" if level is None else f" Shown is the best of the tighter levels: {phrases.level(study, level)}."
         st.info(
             widgets.plain(
                 f"These limits are not a level of your preference order, so no best was sought for them.{fallback}"
@@ -75,9 +70,7 @@ def _best_there(portfolio: Portfolio, held: list[int]) -> None:
         )
         return
     name, compare = phrases.system(study.systems[pick]), level != base and portfolio.picks[base] >= 0
-    verdict = (
-        f"the best system is {name}" if sure else f"undecided. The leader so far is {name}, not guaranteed"
-    )
+    verdict = f"the best system is {name}" if sure else f"undecided. The leader so far is {name}, not guaranteed"
     against = (
         f" Changes are against {portfolio.name(base)} at level {base + 1}, the most preferred with a pick."
         if compare
@@ -94,14 +87,7 @@ def _best_there(portfolio: Portfolio, held: list[int]) -> None:
         ).items():
             means = result.findings.means[:, study.measures.index(measure)]
             change = means[pick] - means[portfolio.picks[base]] if compare else 0
-            delta = (
-                f"{phrases.change(part, change)} ({'better' if change * sign > 0 else 'worse'})"
-                if change
-                else None
-            )
+            delta = f"{phrases.change(part, change)} ({'better' if change * sign > 0 else 'worse'})" if change else None
             st.metric(
-                widgets.plain(measure),
-                phrases.amount(part, means[pick]),
-                delta,
-                "normal" if sign > 0 else "inverse",
+                widgets.plain(measure), phrases.amount(part, means[pick]), delta, "normal" if sign > 0 else "inverse"
             )

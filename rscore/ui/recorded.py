@@ -17,10 +17,7 @@ def recorded_source(space: Workspace) -> None:
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     with left:
         opening.uploader(
-            space,
-            "Upload your replications",
-            "systems-data",
-            "One file or several: CSV, TSV, Excel or Parquet.",
+            space, "Upload your replications", "systems-data", "One file or several: CSV, TSV, Excel or Parquet."
         )
     with right:
         widgets.download(
@@ -29,14 +26,11 @@ def recorded_source(space: Workspace) -> None:
             "template.csv",
             help="The simplest layout, to fill in. Most tools' own exports work too.",
         )
-    st.session_state.pop("uploaded-data", None)
     source = space.work.draft.source
     if space.unread:
         files, error = space.unread
         widgets.problem(error)
-        widgets.caption(
-            f"{listing([file.name for file in files])} could not be read yet, so the study is unchanged."
-        )
+        widgets.caption(f"{listing([file.name for file in files])} could not be read yet, so the study is unchanged.")
         _corrections(
             space,
             files,
@@ -55,7 +49,8 @@ def _reading(source: RecordedSource) -> None:
     fewest, most = data.counts.min(), data.counts.max()
     size = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     st.success(
-        f"Read {counted(len(data.systems), 'system')} with {size} replications each, and {counted(len(data.measures), 'measure')}."
+        f"Read {counted(len(data.systems), 'system')} with {size} replications each, and "
+        f"{counted(len(data.measures), 'measure')}."
     )
     roles = [
         f"{role.capitalize()}: {listing([column for column, taken in data.roles.items() if taken == role], 12)}."
@@ -85,7 +80,7 @@ def _corrections(
             pick("Columns that are measures", default=among(options.measures), key=f"{key}/measures")
             st.text_input("Sheet of a workbook", options.sheet or "", key=f"{key}/sheet")
         with right:
-            number = columns.index(options.replication) if options.replication in columns else None
+            number = columns.index(str(options.replication)) if options.replication in columns else None
             st.selectbox(
                 "Column that numbers the replications",
                 columns,
@@ -94,8 +89,6 @@ def _corrections(
                 placeholder="Guess",
                 accept_new_options=not columns,
             )
-            layout = list(LAYOUTS).index(options.layout) if options.layout in LAYOUTS else None
-            st.selectbox(
-                "Layout", list(LAYOUTS), layout, LAYOUTS.__getitem__, f"{key}/layout", placeholder="Guess"
-            )
+            layout = list(LAYOUTS).index(str(options.layout)) if options.layout in LAYOUTS else None
+            st.selectbox("Layout", list(LAYOUTS), layout, LAYOUTS.__getitem__, f"{key}/layout", placeholder="Guess")
         st.form_submit_button("Read again", on_click=read_again)

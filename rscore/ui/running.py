@@ -54,12 +54,7 @@ def method_choice(space: Workspace, answer: Answer) -> None:
     with right:
         methods = [name for name, method in METHODS.items() if method.answer == answer]
         widgets.bound(
-            st.selectbox,
-            "Method",
-            draft,
-            answer,
-            options=methods,
-            format_func=lambda name: METHODS[name].label,
+            st.selectbox, "Method", draft, answer, options=methods, format_func=lambda name: METHODS[name].label
         )
         method = METHODS[getattr(draft, answer)]
         usual = "" if method.name == MAIN[answer] else f" {MAIN[answer].upper()} is the usual choice."
@@ -83,10 +78,7 @@ def run_panel(space: Workspace, answer: Answer) -> None:
 def _cost(space: Workspace, study: Study) -> None:
     work = space.work
     if work.estimate is None or work.estimate[0] != study:
-        store, first = (
-            work.store_for(study),
-            len(study.systems) * study.initial_replications * study.batch_size,
-        )
+        store, first = (work.store_for(study), len(study.systems) * study.initial_replications * study.batch_size)
         if isinstance(study.source, PythonSource) or first > _SLOW_TO_ESTIMATE:
             ask = partial(
                 space.start,
@@ -103,9 +95,7 @@ def _cost(space: Workspace, study: Study) -> None:
         with st.spinner("Estimating the cost"):
             work.estimate = study, Execution().estimate(study, store)
     found = work.estimate[1]
-    words = (
-        f"Expect about {phrases.about(found.replications)} replications in all, give or take a factor of two."
-    )
+    words = f"Expect about {phrases.about(found.replications)} replications in all, give or take a factor of two."
     if isinstance(study.source, RecordedSource):
         words += (
             f" The closest calls need about {phrases.about(found.longest)} each, "
@@ -114,10 +104,9 @@ def _cost(space: Workspace, study: Study) -> None:
     if found.replications > study.max_replications:
         words += f" That is more than the budget of {study.max_replications:,}."
     if driver := found.driver:
-        what = (
-            "tolerance"
-            if any(constraint.measure == driver for constraint in study.tested)
-            else "indifference"
+        what = "tolerance" if any(constraint.measure == driver for constraint in study.tested) else "indifference"
+        words += (
+            f" The {what} of {driver} matters most: "
+            f"twice as wide, it would take about {phrases.about(found.if_doubled[driver])}."
         )
-        words += f" The {what} of {driver} matters most: twice as wide, it would take about {phrases.about(found.if_doubled[driver])}."
     st.markdown(f":material/hourglass_top: {widgets.plain(words)}")

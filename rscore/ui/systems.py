@@ -41,9 +41,7 @@ def source_editor(space: Workspace) -> None:
     if kind == "file":
         recorded_source(space)
     elif kind == "inventory":
-        _inventory(
-            space, source if isinstance(source, InventorySource) else InventorySource("20:40:2", "40:100:10")
-        )
+        _inventory(space, source if isinstance(source, InventorySource) else InventorySource("20:40:2", "40:100:10"))
     elif kind == "normal":
         _table(space, source if isinstance(source, NormalSource) else _NORMAL)
     elif kind == "bernoulli":
@@ -59,7 +57,8 @@ def source_editor(space: Workspace) -> None:
         )
     else:
         st.info(
-            "Code is never loaded through the browser. Name your function in a study file, and start the dashboard with `rscore app STUDY`."
+            "Code is never loaded through the browser. "
+            "Name your function in a study file, and start the dashboard with `rscore app STUDY`."
         )
 
 
@@ -76,13 +75,9 @@ def _apply(space: Workspace, build: Callable[[], Source]) -> None:
 
 def _inventory(space: Workspace, source: InventorySource) -> None:
     with st.form(f"inventory/{hash(source)}"):
-        st.caption(
-            "A policy (s, S) orders up to S whenever stock is below s. Every pair with s ≤ S is a system."
-        )
+        st.caption("A policy (s, S) orders up to S whenever stock is below s. Every pair with s ≤ S is a system.")
         columns = st.columns(4)
-        low = columns[0].text_input(
-            "Reorder points (s)", format_grid(list(map(float, source.reorder_points)))
-        )
+        low = columns[0].text_input("Reorder points (s)", format_grid(list(map(float, source.reorder_points))))
         high = columns[1].text_input("Order up to (S)", format_grid(list(map(float, source.order_up_to))))
         periods, warmup = (
             column.number_input(
@@ -115,7 +110,8 @@ def _table(space: Workspace, source: NormalSource | BernoulliSource) -> None:
     }
     with st.form(key):
         st.caption(
-            f"Each system's replications are {'normal' if normal else '0 or 1'}, with these true values. Add a row for another system."
+            f"Each system's replications are {'normal' if normal else '0 or 1'}, with these true values. "
+            "Add a row for another system."
         )
         edited = st.data_editor(
             pd.DataFrame({"system": source.system_names, **columns}),
@@ -127,8 +123,7 @@ def _table(space: Workspace, source: NormalSource | BernoulliSource) -> None:
         def build() -> Source:
             rows = edited.dropna(how="all")
             names = [
-                name if isinstance(name, str) and name.strip() else str(n)
-                for n, name in enumerate(rows["system"], 1)
+                name if isinstance(name, str) and name.strip() else str(n) for n, name in enumerate(rows["system"], 1)
             ]
             first, *rest = (
                 rows[[f"{what} of {measure}" for measure in measures]].to_numpy(dtype=float) for what in known
@@ -156,10 +151,7 @@ def sample_button(space: Workspace) -> None:
 
     label = f"Simulate {preview.REPLICATIONS} replications of each system for a preview"
     st.button(
-        label,
-        on_click=sample,
-        disabled=bool(space.job) or not work.draft.measures,
-        help="A later run reuses them.",
+        label, on_click=sample, disabled=bool(space.job) or not work.draft.measures, help="A later run reuses them."
     )
 
 

@@ -27,7 +27,10 @@ def _seen(work: Work, part: Constraint | Objective) -> str:
     if part.measure not in work.spreads:
         return ""
     means = work.spreads[part.measure]["mean"]
-    return f" So far, the systems' means run from {phrases.amount(part, means.min())} to {phrases.amount(part, means.max())}."
+    return (
+        f" So far, the systems' means run from {phrases.amount(part, means.min())} to "
+        f"{phrases.amount(part, means.max())}."
+    )
 
 
 def objective_editor(space: Workspace) -> None:
@@ -52,12 +55,7 @@ def objective_editor(space: Workspace) -> None:
         with indifference:
             setting = settings.INDIFFERENCE
             widgets.bound(
-                st.text_input,
-                setting.label,
-                draft,
-                setting.key,
-                help=setting.help,
-                disabled=draft.measure is None,
+                st.text_input, setting.label, draft, setting.key, help=setting.help, disabled=draft.measure is None
             )
         try:
             if objective := draft.build():
@@ -70,7 +68,8 @@ def constraints_editor(space: Workspace) -> None:
     work, draft = space.work, space.work.draft
     st.subheader("Which limits should it meet?", anchor=False)
     st.caption(
-        "The most important comes first. Give each the values that you could live with: a list like `1%, 5%` or a range like `100:135:5`."
+        "The most important comes first. Give each the values that you could live with: "
+        "a list like `1%, 5%` or a range like `100:135:5`."
     )
     for position, constraint in enumerate(draft.constraints):
         with st.container(border=True, key=f"constraint-{position + 1}"):
@@ -79,9 +78,7 @@ def constraints_editor(space: Workspace) -> None:
 
     def add() -> None:
         taken = [constraint.measure for constraint in draft.constraints]
-        free = sorted(
-            draft.measures, key=lambda measure: (measure in taken, measure == draft.objective.measure)
-        )
+        free = sorted(draft.measures, key=lambda measure: (measure in taken, measure == draft.objective.measure))
         draft.constraints.append(ConstraintDraft(free[0] if free else "measure"))
         draft.constraints[-1].suggest(work.spreads)
 
@@ -112,12 +109,7 @@ def _constraint(work: Work, draft: ConstraintDraft, position: int) -> None:
         )
     with direction:
         widgets.bound(
-            st.selectbox,
-            "Direction",
-            draft,
-            "direction",
-            options=list(_DIRECTIONS),
-            format_func=_DIRECTIONS.get,
+            st.selectbox, "Direction", draft, "direction", options=list(_DIRECTIONS), format_func=_DIRECTIONS.get
         )
     with thresholds:
         widgets.bound(st.text_input, "Thresholds", draft, "thresholds")
@@ -130,6 +122,9 @@ def _constraint(work: Work, draft: ConstraintDraft, position: int) -> None:
         widgets.caption(f"{count}. {phrases.tolerance_meaning(constraint)}{_seen(work, constraint)}")
     except InputError as error:
         widgets.problem(error)
+
+    def remove() -> None:
+        listed[:] = [other for other in listed if other is not draft]
 
     def move_up() -> None:
         listed.insert(max(listed.index(draft) - 1, 0), listed.pop(listed.index(draft)))
@@ -151,19 +146,10 @@ def _constraint(work: Work, draft: ConstraintDraft, position: int) -> None:
             icon=":material/arrow_upward:",
             disabled=position == 0,
         )
-        button(
-            "Remove",
-            f"{draft.key}/remove",
-            on_click=lambda: draft in listed and listed.remove(draft),
-            icon=":material/delete:",
-        )
-        if draft.probability or (
-            draft.measure in work.spreads and work.spreads[draft.measure]["binary"].all()
-        ):
+        button("Remove", f"{draft.key}/remove", on_click=remove, icon=":material/delete:")
+        if draft.probability or (draft.measure in work.spreads and work.spreads[draft.measure]["binary"].all()):
             why = "A test made for 0-or-1 values. It needs no first stage, and is safe for rare events."
-            widgets.bound(
-                st.toggle, "Only ever 0 or 1: treat as a probability", draft, "probability", help=why
-            )
+            widgets.bound(st.toggle, "Only ever 0 or 1: treat as a probability", draft, "probability", help=why)
 
 
 def preference_editor(space: Workspace) -> None:
@@ -212,7 +198,7 @@ def _levels(study: Study) -> None:
     except InputError as error:
         st.error(widgets.plain(f"{error} Feasibility can still be run."))
         return
-    left, right = st.columns([2, 3], gap="large")
+    left, right = st.columns([2, 3], gap="large") if len(study.constraints) <= 2 else (st.container(), st.container())
     with left:
         widgets.table(table, "levels", study, rows=7)
     with right:
@@ -228,9 +214,7 @@ def settings_editor(space: Workspace) -> None:
     st.subheader("How sure do you need to be?", anchor=False)
     confidence, first_stage, budget = st.columns(3)
     with confidence:
-        widgets.bound(
-            st.text_input, settings.CONFIDENCE.label, draft, "confidence", help=settings.CONFIDENCE.help
-        )
+        widgets.bound(st.text_input, settings.CONFIDENCE.label, draft, "confidence", help=settings.CONFIDENCE.help)
         widgets.problem(error, "confidence")
     with first_stage:
         widgets.whole_number(settings.INITIAL_REPLICATIONS, draft)
@@ -243,7 +227,9 @@ def settings_editor(space: Workspace) -> None:
         ):
             with column:
                 widgets.whole_number(setting, draft)
-        shared = "Whether replication r of every system shares its randomness. For recorded data, on is safe either way."
+        shared = (
+            "Whether replication r of every system shares its randomness. For recorded data, on is safe either way."
+        )
         widgets.bound(st.toggle, "Common random numbers", draft, "common_random_numbers", help=shared)
         widgets.bound(
             st.radio,
@@ -259,7 +245,7 @@ def settings_editor(space: Workspace) -> None:
 
 def next_steps() -> None:
     st.subheader("Get an answer", anchor=False)
-    with st.container(horizontal=True, gap="large"):
+    with st.container(horizontal=True):
         widgets.link("Feasibility", "Which systems meet which limits?", icon=":material/checklist:")
         widgets.link("Best system", "Which is best?", icon=":material/trophy:")
         widgets.link("Portfolio", "What does relaxing a limit buy?", icon=":material/grid_view:")

@@ -13,10 +13,7 @@ from rscore.ui.workspace import Workspace
 
 def _most_telling(result: Result) -> int:
     """The winner, or else the system that took longest."""
-    if (
-        result.study.method.answer == "best"
-        and (leader := standings.leaders(result.study, result.findings)[0][0]) >= 0
-    ):
+    if result.study.method.answer == "best" and (leader := standings.leaders(result.study, result.findings)[0][0]) >= 0:
         return int(leader)
     return int(np.argmax(result.findings.replications))
 
@@ -34,9 +31,7 @@ def trajectories_body(space: Workspace) -> None:
         run.selectbox(
             "Run",
             kinds,
-            format_func=lambda kind: (
-                runs[kind].study.method.label + (" (the last run)" if kind == work.last else "")
-            ),
+            format_func=lambda kind: runs[kind].study.method.label + (" (the last run)" if kind == work.last else ""),
         )
     ]
     study, current = result.study, work.is_current(result)
@@ -61,6 +56,7 @@ def trajectories_body(space: Workspace) -> None:
             widgets.chart(trajectory.trajectory(result, name, measures.index(measure), whole), "trajectory")
         else:
             st.info(
-                "There is no path to draw: sampling stopped before the first stage, or this baseline starts again for every test."
+                "There is no path to draw: "
+                "sampling stopped before the first stage, or this baseline starts again for every test."
             )
         widgets.table(result.decisions_table(name, measure), "decisions", study)

@@ -30,7 +30,8 @@ PAGES = {
     "Classroom": "pages/8_Classroom.py",
 }
 
-_MARKUP = re.compile(r"[\\`*\[\]<>$~|#&]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=\d)[.)](?= |$)")
+_MARKUP = re.compile(r"[\\`*\[\]<>$~|#&]|(?<![^\W_])_|_(?![^\W_])|^[-+=]")
+_LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
 # Links, emoji and arrows are found after escapes are undone, so an invisible joiner has to break them.
 _PATTERNS = re.compile(r"(?i):(?=[^\s\d])|:(?=\d+\w*:(?!\d))|(?<=www)(?=\.)|@|[-<>](?=\\?[->=])")
 _ROWS_SHOWN = 5_000
@@ -39,7 +40,7 @@ _ROWS_SHOWN = 5_000
 def plain(text: object) -> str:
     """Markdown that shows exactly `text`, on one line."""
     escaped = _MARKUP.sub(lambda match: f"\\{match[0]}", " ".join(str(text).split()))
-    return _PATTERNS.sub(lambda match: f"{match[0]}\u2060", escaped)
+    return _PATTERNS.sub(lambda match: f"{match[0]}\u2060", _LIST_NUMBER.sub(r"\1\\\2", escaped))
 
 
 def caption(text: str) -> None:
@@ -101,22 +102,14 @@ def data_files(uploads: Sequence[UploadedFile] | None) -> list[DataFile]:
 
 def chart(figure: go.Figure, name: str) -> None:
     st.plotly_chart(
-        figure,
-        key=f"chart-{name}",
-        config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]},
+        figure, key=f"chart-{name}", config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
     )
 
 
 def download(label: str, data: Callable[[], bytes | str], file_name: str, **options: Any) -> None:
     """The file is made only when asked for."""
     st.download_button(
-        label,
-        data,
-        file_name,
-        key=f"download-{file_name}",
-        on_click="ignore",
-        icon=":material/download:",
-        **options,
+        label, data, file_name, key=f"download-{file_name}", on_click="ignore", icon=":material/download:", **options
     )
 
 
@@ -128,9 +121,7 @@ def _in_units(study: Study, table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str
             part.percent,
             f"%.{max(phrases.decimals(part) - 2 * part.percent, 0)}f",
         )
-    formats |= {
-        tables.threshold_column(constraint): (constraint.percent, "%.12g") for constraint in study.constraints
-    }
+    formats |= {tables.threshold_column(constraint): (constraint.percent, "%.12g") for constraint in study.constraints}
     shown, columns = table.copy(), {}
     for name, (percent, number) in formats.items():
         if name in table:
@@ -152,11 +143,7 @@ def table(
         columns["system"] = st.column_config.Column(pinned=True)
     height = 35 * (min(len(shown), rows) + 1) + 3
     st.dataframe(
-        dress(shown) if dress else shown,
-        hide_index=True,
-        column_config=columns,
-        placeholder="",
-        height=max(height, 73),
+        dress(shown) if dress else shown, hide_index=True, column_config=columns, placeholder="", height=max(height, 73)
     )
     more = f" ({_ROWS_SHOWN:,} shown)" if len(data) > _ROWS_SHOWN else ""
     download(
@@ -173,44 +160,31 @@ def system_filter(data: pd.DataFrame, study: Study, key: str) -> pd.DataFrame:
         return data
     words = st.text_input("Find systems", key=f"find-{key}", placeholder="Part of a name", width=240)
     keep = pd.Series(study.systems).str.contains(words.strip(), case=False, regex=False)
-    factors = {
-        name: pd.Series(values) for name, values in study.source.factors.items() if len(set(values)) > 1
-    }
+    factors = {name: pd.Series(values) for name, values in study.source.factors.items() if len(set(values)) > 1}
     if factors:
         with st.popover("Filter by factor", icon=":material/filter_list:"):
             for name, values in list(factors.items())[:12]:
-                options, own_key = (
-                    values.drop_duplicates().tolist(),
-                    f"factor-{key}/{name}/{hash(study.systems)}",
-                )
+                options, own_key = (values.drop_duplicates().tolist(), f"factor-{key}/{name}/{hash(study.systems)}")
                 if pd.api.types.is_numeric_dtype(values) and values.notna().all():
                     ends = min(options), max(options)
-                    keep &= values.between(
-                        *st.select_slider(plain(name), sorted(options), ends, exact, own_key)
-                    )
+                    keep &= values.between(*st.select_slider(plain(name), sorted(options), ends, exact, own_key))
                 elif chosen := st.multiselect(plain(name), options, key=own_key):
                     keep &= values.isin(chosen)
     return data[keep[data.index].to_numpy()]
 
 
-def threshold_sliders(
-    study: Study, start: Sequence[int], key: str, only: Sequence[int] | None = None
-) -> list[int]:
+def threshold_sliders(study: Study, start: Sequence[int], key: str, only: Sequence[int] | None = None) -> list[int]:
     """A slider through each constraint's grid, or only some constraints'. Returns all the positions."""
     positions, chosen = list(start), range(len(start)) if only is None else only
     for row in range(0, len(chosen), 4):
-        for n, column in zip(
-            chosen[row : row + 4], st.columns(min(len(chosen), 4), gap="large"), strict=False
-        ):
+        for n, column in zip(chosen[row : row + 4], st.columns(min(len(chosen), 4), gap="medium"), strict=False):
             constraint = study.constraints[n]
             labels = [phrases.limit(constraint, threshold) for threshold in constraint.thresholds]
             own_key, label = f"{key}/{hash((constraint, start[n]))}", plain(constraint.measure)
             if len(labels) == 1:
                 column.selectbox(label, labels, key=own_key, disabled=True)
             else:
-                positions[n] = labels.index(
-                    column.select_slider(label, labels, labels[start[n]], key=own_key)
-                )
+                positions[n] = labels.index(column.select_slider(label, labels, labels[start[n]], key=own_key))
     return positions
 
 

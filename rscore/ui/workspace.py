@@ -88,10 +88,9 @@ class Workspace:
         self.unread: tuple[list[DataFile], InputError] | None = None  # an upload that raised a question
         self.validations: list[Validation] = []
         self.messages: list[tuple[str, str]] = []  # (kind, text), shown once
+        self.destination: str | None = None  # a page to go to next
         self._stops: list[threading.Event] = []
-        weakref.finalize(
-            self, _set_all, self._stops
-        )  # a closed or reloaded tab must not leave its job running
+        weakref.finalize(self, _set_all, self._stops)  # a closed or reloaded tab must not leave its job running
 
     def switch(self, work: Work) -> None:
         if self.job:
@@ -134,9 +133,7 @@ class Workspace:
         work, study = self.work, self.work.draft.attempt(answer)
         if isinstance(study, Study):
             store = work.store_for(study)
-            self.start(
-                f"Running {study.procedure.upper()}", lambda job: execution(job).run(study, store), work.keep
-            )
+            self.start(f"Running {study.procedure.upper()}", lambda job: execution(job).run(study, store), work.keep)
 
     def resume(self, result: Result, **changes: Any) -> None:
         """Continue a current result, and bring the draft along so that it stays current."""
@@ -144,18 +141,14 @@ class Workspace:
 
         def finish(new: Result) -> None:
             if work.is_current(result):
-                work.draft.constraints = [
-                    ConstraintDraft.of(constraint) for constraint in new.study.constraints
-                ]
+                work.draft.constraints = [ConstraintDraft.of(constraint) for constraint in new.study.constraints]
             if work.draft.source is result.study.source is not new.study.source:
                 work.draft.source, work.files, work.sequel = new.study.source, [], []
             work.keep(new)
 
         self.start(
             "Continuing the run",
-            lambda job: passes.resume(
-                result, workers=_workers(), progress=job.report, cancel=job.cancel, **changes
-            ),
+            lambda job: passes.resume(result, workers=_workers(), progress=job.report, cancel=job.cancel, **changes),
             finish,
         )
 

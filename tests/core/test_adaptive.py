@@ -20,9 +20,7 @@ def test_the_promise_holds_on_the_edge(case):
 @pytest.mark.parametrize("shape", ["adaptive", "triangular", "straight"])
 @pytest.mark.parametrize("first_stage", [5, 20])
 def test_one_test_errs_at_most_beta(shape, first_stage):
-    wrong = wrong_exits(
-        MeanInterval(20_000, Boundary(shape, 0.3, 0.025, first_stage)), 20_000, first_stage, 0.3
-    )
+    wrong = wrong_exits(MeanInterval(20_000, Boundary(shape, 0.3, 0.025, first_stage)), 20_000, first_stage, 0.3)
     assert wrong > 0 and share_interval(wrong, 20_000)[0] <= 0.025
 
 
@@ -33,15 +31,11 @@ def test_the_likelihood_ratio_errs_at_most_beta():
 
 def test_the_likelihood_ratio_needs_about_half_of_berf():
     path = PUBLISHED / "probability-common-halved.toml"
-    walk, ratio = (
-        rscore.validate(rscore.load_study(path, boundary=b), 600) for b in ("triangular", "adaptive")
-    )
+    walk, ratio = (rscore.validate(rscore.load_study(path, boundary=b), 600) for b in ("triangular", "adaptive"))
     assert ratio.replications.mean() < 0.6 * walk.replications.mean()
 
 
-@pytest.mark.parametrize(
-    "name", [n for n, method in METHODS.items() if not (method.adaptive or method.one_level)]
-)
+@pytest.mark.parametrize("name", [n for n, method in METHODS.items() if not (method.adaptive or method.one_level)])
 def test_other_procedures_refuse_it(name):
     with pytest.raises(rscore.InputError, match="cannot use the adaptive boundary"):
         small_study(name, boundary="adaptive")

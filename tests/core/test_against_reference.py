@@ -23,15 +23,11 @@ def test_same_decisions_at_the_same_stages(study):
     for n, checks in enumerate(found.checks):
         for system, own in enumerate(expected.checks):
             decided = np.flatnonzero(checks.decision[system])
-            assert {m: (checks.decision[system, m] > 0, checks.stage[system, m]) for m in decided} == own[
-                n
-            ].decided
+            assert {m: (checks.decision[system, m] > 0, checks.stage[system, m]) for m in decided} == own[n].decided
     if found.selection:
         winners = [{OPEN: "open", NOBODY: None}.get(winner, winner) for winner in found.selection.winner]
         assert winners == expected.winners
-        assert {
-            place: stage for place, stage in np.ndenumerate(found.selection.dropped) if stage
-        } == expected.dropped
+        assert {place: stage for place, stage in np.ndenumerate(found.selection.dropped) if stage} == expected.dropped
     if study.procedure == "zak+":
         assert found.selection.level[0] == expected.theta
 
@@ -59,9 +55,7 @@ def test_trajectories_hold_every_decision_and_end_where_sampling_did(study):
             path = result.trajectory_table(system, constraint.measure).set_index("replications")
             assert path.index.is_unique and path.index.is_monotonic_increasing
             assert (path.index[-1] if len(path) else 0) == count
-            for threshold, decision, stage, _ in result.decisions_table(
-                system, constraint.measure
-            ).to_numpy():
+            for threshold, decision, stage, _ in result.decisions_table(system, constraint.measure).to_numpy():
                 if decision != "undecided":
                     below = (decision == "feasible") == (constraint.direction == "at_most")
                     assert path.upper[stage] <= threshold if below else path.lower[stage] >= threshold

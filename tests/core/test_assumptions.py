@@ -51,16 +51,12 @@ def test_clean_normal_data_seldom_warns(systems, common):
     rng = np.random.default_rng(4)
     study = study_on(rng.normal(size=(systems, 20)), common_random_numbers=common)
     samples = (rng.normal(size=(1, systems, 20)) + 9 * common * rng.normal(size=20) for _ in range(500))
-    alarms = [
-        diagnostics.check_assumptions(replace(study, seed=n), values) for n, values in enumerate(samples)
-    ]
+    alarms = [diagnostics.check_assumptions(replace(study, seed=n), values) for n, values in enumerate(samples)]
     assert sum(map(bool, alarms)) <= 15
 
 
 @pytest.mark.parametrize("boundary", ["triangular", "adaptive"])
-@pytest.mark.parametrize(
-    "case", ["passes-spread", "best-increasing-2", "portfolio-spread", "inventory-feasibility"]
-)
+@pytest.mark.parametrize("case", ["passes-spread", "best-increasing-2", "portfolio-spread", "inventory-feasibility"])
 def test_the_estimate_is_within_a_factor_of_two(case, boundary):
     study = rscore.load_study(PUBLISHED / f"{case}.toml", boundary=boundary)
     assert 0.5 < rscore.estimate(study).replications / rscore.run(study).total_replications < 2

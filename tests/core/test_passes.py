@@ -21,9 +21,7 @@ def reopened(result):
 def test_any_split_into_passes_equals_one_run(study, random):
     # Dense grids put thresholds between bounds that have crossed.
     dense = [
-        c
-        if c.odds_ratio
-        else c.with_thresholds(c.thresholds[0] + np.linspace(-1, 1, random.choice([1, 5, 41])))
+        c if c.odds_ratio else c.with_thresholds(c.thresholds[0] + np.linspace(-1, 1, random.choice([1, 5, 41])))
         for c in study.constraints
     ]
     study, passes = replace(study, constraints=dense), [{} for _ in range(4)]
@@ -41,15 +39,11 @@ def test_any_split_into_passes_equals_one_run(study, random):
 @pytest.mark.parametrize("direction", ["at_most", "at_least"])
 @pytest.mark.parametrize("jump", [-40, 40])
 def test_between_crossed_bounds_the_side_that_came_first_wins(direction, jump):
-    y = np.concatenate(
-        [np.tile([0.5, -0.5], 10), [jump], np.zeros(179)]
-    )  # the interval jumps clear of itself
+    y = np.concatenate([np.tile([0.5, -0.5], 10), [jump], np.zeros(179)])  # the interval jumps clear of itself
     source = recorded(frame_of(np.array([[y], [np.tile([9.0, -9.0], 100)]]), ["y", "slow"]))
     slow = Constraint("slow", at_most=[0.01, 0.02], tolerance=3)  # keeps the system running past the jump
     study = rscore.Study(
-        procedure="rf",
-        source=source,
-        constraints=[Constraint("y", **{direction: [-9, 9]}, tolerance=0.2), slow],
+        procedure="rf", source=source, constraints=[Constraint("y", **{direction: [-9, 9]}, tolerance=0.2), slow]
     )
     first, between = rscore.run(study), np.sign(jump) * 1.0
     path = first.trajectory_table("S0", "y")
@@ -85,7 +79,7 @@ def test_pruned_systems_are_never_sampled_again():
     assert after["status"] == "complete" and after["replications"]["A"] > before["replications"]["A"]
     assert [after["replications"][name] for name in "BCD"] == [before["replications"][name] for name in "BCD"]
     assert after["feasibility"]["B"]["y"][1] == "undecided"
-    assert contract(rscore.resume(pruned, systems="A B C D".split())) == contract(rscore.run(pruned.study))
+    assert contract(rscore.resume(pruned, systems=["A", "B", "C", "D"])) == contract(rscore.run(pruned.study))
 
 
 def test_the_budget_covers_all_passes():
@@ -106,9 +100,7 @@ def test_following_the_advice_on_what_to_simulate_equals_a_run_on_all_the_data(p
     assert set(result.needed_table().system) == set(result.contenders)
     for _ in range(8):
         rows = frame.merge(result.needed_table())
-        rows = rows[(rows.replication - rows.from_replication).between(0, rows.more_replications - 1)][
-            frame.columns
-        ]
+        rows = rows[(rows.replication - rows.from_replication).between(0, rows.more_replications - 1)][frame.columns]
         result = rscore.resume(reopened(result), data=DataFile("more.csv", rows.to_csv(index=False).encode()))
         if result.status == "complete":
             break
@@ -139,11 +131,6 @@ def test_finer_thresholds_lie_between_a_level_and_the_one_before():
         126,
         128,
     )
-    assert finer_thresholds(Constraint("u", at_least=[0.8, 0.85], tolerance=0.01), 1) == (
-        0.84,
-        0.83,
-        0.82,
-        0.81,
-    )
+    assert finer_thresholds(Constraint("u", at_least=[0.8, 0.85], tolerance=0.01), 1) == (0.84, 0.83, 0.82, 0.81)
     assert finer_thresholds(Constraint("c", at_most=[1, 2], tolerance=5), 1) == ()
     assert finer_thresholds(Constraint("c", at_most=[1, 2], tolerance=0.1), 0) == ()

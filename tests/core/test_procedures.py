@@ -9,9 +9,7 @@ from rscore import Constraint, Objective, answers, bundle
 from rscore.methods import METHODS
 from tests.support import contract, frame_of, recorded, replications, small_study, warning_names
 
-WITH_LEVELS = [
-    name for name, method in METHODS.items() if not method.one_level and name not in ("kn", "berf")
-]
+WITH_LEVELS = [name for name, method in METHODS.items() if not method.one_level and name not in ("kn", "berf")]
 
 
 @pytest.mark.parametrize("procedure", WITH_LEVELS)
@@ -20,9 +18,7 @@ def test_every_procedure_finds_the_clear_answer(procedure):
     found, answer = result.to_dict(), METHODS[procedure].answer
     assert (found["status"], found["contenders"]) == ("complete", [])
     assert ("unproven" in warning_names(result)) == (not METHODS[procedure].proven)
-    assert found["best"] == (
-        {"system": "B", "level": 2, "thresholds": {"y": 1}} if answer == "best" else None
-    )
+    assert found["best"] == ({"system": "B", "level": 2, "thresholds": {"y": 1}} if answer == "best" else None)
     if answer == "feasibility":
         assert found["feasibility"]["C"] == {"y": ["infeasible", "infeasible", "feasible"]}
     if answer == "portfolio":
@@ -70,9 +66,7 @@ def test_identical_systems_end_with_a_reported_tie(procedure, boundary):
 
 
 @pytest.mark.parametrize("procedure", WITH_LEVELS)
-@pytest.mark.parametrize(
-    ("means", "variances"), [([[0, 0]], 1), ([[0, 9], [1, 9]], 1), ([[0, 1], [0, 1]], 0)]
-)
+@pytest.mark.parametrize(("means", "variances"), [([[0, 0]], 1), ([[0, 9], [1, 9]], 1), ([[0, 1], [0, 1]], 0)])
 def test_one_system_none_feasible_and_constants_all_end(procedure, means, variances):
     result = rscore.run(small_study(procedure, source=rscore.NormalSource(["x", "y"], means, variances)))
     assert result.status == "complete"
@@ -119,18 +113,14 @@ def test_the_inventory_answer_and_its_reasons():
 def test_a_long_trajectory_is_thinned():
     source = rscore.NormalSource(["y"], [0])
     result = rscore.run(
-        small_study(
-            "rf", source=source, objective=None, constraints=[Constraint("y", at_most=0, tolerance=0.004)]
-        )
+        small_study("rf", source=source, objective=None, constraints=[Constraint("y", at_most=0, tolerance=0.004)])
     )
     assert result.total_replications > 20_000 and len(result.trajectory_table("1", "y")) < 250
 
 
 def test_batching_equals_a_run_on_batch_means():
     study = small_study(
-        batch_size=5,
-        common_random_numbers=True,
-        constraints=[Constraint("y", at_most=[0.1, 2], tolerance=0.1)],
+        batch_size=5, common_random_numbers=True, constraints=[Constraint("y", at_most=[0.1, 2], tolerance=0.1)]
     )
     means = replications(study, 5000).reshape(2, 4, -1, 5).mean(axis=3)
     on_means = rscore.run(replace(study, batch_size=1, source=recorded(frame_of(means, study.measures))))
@@ -142,8 +132,5 @@ def test_a_restart_on_recorded_data_takes_only_unused_rows():
     values[0, 0, :5] = 9  # the first phase's rows favour S0, and the fresh ones S1
     study = small_study("zak-r", source=recorded(frame_of(values, ["x", "y"])), initial_replications=5)
     study = replace(study, constraints=[Constraint("y", at_most=5, tolerance=1)])
-    assert (rscore.run(study).best.system, rscore.run(replace(study, procedure="zak")).best.system) == (
-        "S1",
-        "S0",
-    )
+    assert (rscore.run(study).best.system, rscore.run(replace(study, procedure="zak")).best.system) == ("S1", "S0")
     assert rscore.run(replace(study, initial_replications=6)).status == "needs-data"

@@ -19,24 +19,14 @@ def verdict(means, procedure, winners):
     constraints = [Constraint("y", at_most=[0, 2], tolerance=0.5)]
     study = small_study(procedure, source=rscore.NormalSource(["x", "y"], means), constraints=constraints)
     findings = rscore.run(study).findings
-    return Scorer(study).correct(
-        replace(findings, selection=replace(findings.selection, winner=np.array(winners)))
-    )
+    return Scorer(study).correct(replace(findings, selection=replace(findings.selection, winner=np.array(winners))))
 
 
 def test_best_system_scoring():
     # At level 2: the best desirable, one within δ, one exactly δ behind, a better one on the unacceptable
     # edge, a better acceptable one, and a poor one that is acceptable at level 1.
     means = [[5, 1.5], [4.6, 1], [4.5, 1], [9, 2.5], [9, 2.4], [0, 0.4]]
-    assert [verdict(means, "zak+", [n]) for n in [*range(6), NOBODY]] == [
-        True,
-        True,
-        False,
-        False,
-        True,
-        True,
-        False,
-    ]
+    assert [verdict(means, "zak+", [n]) for n in [*range(6), NOBODY]] == [True, True, False, False, True, True, False]
 
 
 def test_best_system_scoring_when_nothing_is_desirable():
@@ -84,9 +74,7 @@ def test_a_narrowed_boundary_fails_validation(boundary, monkeypatch):
 def test_unfinished_runs_count_as_wrong_and_a_cancel_keeps_the_finished():
     assert rscore.validate(small_study(max_replications=10), 3).to_dict()["correct"] == 0
     cancel = threading.Event()
-    found = rscore.validate(
-        small_study(), 50, cancel=cancel, progress=lambda done: done == 4 and cancel.set()
-    )
+    found = rscore.validate(small_study(), 50, cancel=cancel, progress=lambda done: done == 4 and cancel.set())
     assert found.to_dict()["runs"] == 4
 
 
@@ -100,9 +88,7 @@ def test_the_interval_of_a_share():
     assert share_interval(954, 1000) == pytest.approx((0.939, 0.966), abs=5e-4)
 
 
-@pytest.mark.parametrize(
-    "figure", published.figures(), ids=lambda f: f"{f['with']['procedure']}: {f['case']}"
-)
+@pytest.mark.parametrize("figure", published.figures(), ids=lambda f: f"{f['with']['procedure']}: {f['case']}")
 def test_published_figures_from_a_few_runs(figure):
     figure = figure | {"runs": max(figure["runs"] // 40, 8)}
     assert published.reproduced(figure, published.measure(figure))

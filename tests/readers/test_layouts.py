@@ -176,12 +176,8 @@ def test_pandas_default_header_is_no_replication(index):
     [
         files(A="cost,wait\n101.5,.25\n99.75,.5\n", B="Wait,Cost\n.125,112.5\n.75,110.25\n"),
         files(A="cost,101.5,99.75\nwait,.25,.5\n", B="wait,.125,.75\ncost,112.5,110.25\n"),
-        files(
-            cost="system,1,2\nA,101.5,99.75\nB,112.5,110.25\n", wait="system,r1,r2\nB,.125,.75\nA,.25,.5\n"
-        ),
-        files(
-            cost="rep,A,B\n1,101.5,112.5\n2,99.75,110.25\nMean,1,1\n", wait="rep,A,B\n2,.5,.75\n1,.25,.125\n"
-        ),
+        files(cost="system,1,2\nA,101.5,99.75\nB,112.5,110.25\n", wait="system,r1,r2\nB,.125,.75\nA,.25,.5\n"),
+        files(cost="rep,A,B\n1,101.5,112.5\n2,99.75,110.25\nMean,1,1\n", wait="rep,A,B\n2,.5,.75\n1,.25,.125\n"),
         files(
             cost="system,rep,value\nA,1,101.5\nA,2,99.75\nB,1,112.5\nB,2,110.25\n",
             wait="system,rep,value\nA,1,.25\nA,2,.5\nB,1,.125\nB,2,.75\n",

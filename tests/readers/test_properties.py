@@ -33,11 +33,7 @@ def plain(data):
 
 
 def long(data):
-    rows = [
-        [*row[:2], m, value]
-        for row in plain(data)["data"][1:]
-        for m, value in zip(MEASURES, row[2:], strict=True)
-    ]
+    rows = [[*row[:2], m, value] for row in plain(data)["data"][1:] for m, value in zip(MEASURES, row[2:], strict=True)]
     return {"data": [["Scenario", "Rep", "Metric", "Value"], *rows]}
 
 
@@ -63,17 +59,11 @@ def matrix(data):
 
 
 def per_system(data):
-    return {
-        name: [["rep", *MEASURES], *([k + 1, *row] for k, row in enumerate(rows))]
-        for name, rows in data.items()
-    }
+    return {name: [["rep", *MEASURES], *([k + 1, *row] for k, row in enumerate(rows))] for name, rows in data.items()}
 
 
 def measure_rows(data):
-    return {
-        name: [[m, *values] for m, *values in zip(MEASURES, *rows, strict=True)]
-        for name, rows in data.items()
-    }
+    return {name: [[m, *values] for m, *values in zip(MEASURES, *rows, strict=True)] for name, rows in data.items()}
 
 
 @st.composite
@@ -87,9 +77,7 @@ def dialects(draw):
     def write(rows):
         text = io.StringIO()
         writer = csv.writer(text, delimiter=separator, quoting=quoting, lineterminator=ending)
-        writer.writerows(
-            [repr(c).replace(".", mark) if isinstance(c, float) else c for c in row] for row in rows
-        )
+        writer.writerows([repr(c).replace(".", mark) if isinstance(c, float) else c for c in row] for row in rows)
         return (title + text.getvalue()).encode(encoding)
 
     return write

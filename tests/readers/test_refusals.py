@@ -95,9 +95,7 @@ def test_an_old_workbook_whose_sectors_loop():
         links = struct.pack("<HBBiii", 2 * len(name) + 2, kind, 1, -1, -1, child)
         return named + links + bytes(36) + struct.pack("<iii", start, 512, 0)
 
-    header = (
-        bytes.fromhex("d0cf11e0a1b11ae1") + bytes(16) + struct.pack("<5H", 62, 3, 0xFFFE, 9, 6) + bytes(10)
-    )
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(16) + struct.pack("<5H", 62, 3, 0xFFFE, 9, 6) + bytes(10)
     header += struct.pack("<9i", 1, 1, 0, 4096, 2, 1, -2, 0, 0)
     directory = entry("Root Entry", 5, 1, 3) + entry("Workbook", 2, -1, 0) + bytes(256)
     content = header.ljust(512, b"\xff") + sector(-3, -2, -2, -2) + directory + sector(1, 0) + bytes(512)

@@ -1,0 +1,31 @@
+# `make app` and `make test` set up all they need in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: app test lint reproduce benchmark
+
+app: .venv/with-app
+	$(BIN)/rscore app $(STUDY)
+
+test: .venv/with-test
+	$(BIN)/python -m pytest -n 2
+
+lint: .venv/with-test .venv/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+reproduce: .venv/with-app
+	$(BIN)/python -m benchmarks.published
+
+benchmark: .venv/with-benchmark
+	$(BIN)/python -m benchmarks.speed
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/with-%: pyproject.toml requirements.txt | $(BIN)/pip
+	$(BIN)/python -m pip install --editable ".$(if $(filter app,$*),,[$*])"
+	touch $@
+
+.SECONDARY:
