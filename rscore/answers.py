@@ -73,6 +73,9 @@ def _feasibility(result: Result) -> Answer:
         f"{'At least ' if unknown else ''}{meet:,} of {counted(len(states), 'system')} "
         f"meet{'s' if meet == 1 else ''} {limits}{'' if level is None else _place(result, level)}."
     )
+    if meet <= 5:
+        names = listing([phrases.system(study.systems[n]) for n in np.flatnonzero(states == FEASIBLE)])
+        details.insert(0, f"{'It is' if meet == 1 else 'They are'} {names}.")
     if unknown:
         details.append(f"{counted(unknown, 'more system')} may meet these limits too.")
     return Answer(headline, details + (_earlier_levels(result, level) if level else []))

@@ -6,11 +6,11 @@ _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle" / "app.py").is_file() else _PACKAGE.parent
 
 EXAMPLES = {
-    "inventory": "Inventory: the best of 77 policies",
-    "suppliers": "Suppliers: 3 systems, with a probability constraint",
+    "inventory": "Inventory: 77 policies",
+    "suppliers": "Suppliers: limits on probabilities",
     "clinic": "Clinic staffing: a live Python simulator",
     "warehouse": "Warehouse: recorded data that runs out",
-    "inventory-2901": "Inventory: narrowing 2,901 policies in passes",
+    "inventory-2901": "Inventory: 2,901 policies, in passes",
 }
 
 

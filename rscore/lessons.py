@@ -13,9 +13,10 @@ from rscore.procedures.intervals import WalkInterval
 from rscore.procedures.one_phase import feasibility_errors
 from rscore.results import Result
 from rscore.runner import run
+from rscore.sampling import open_supply
 from rscore.sampling.sampler import Sampler
 from rscore.sampling.store import Store
-from rscore.sampling.supply import Supply, open_supply
+from rscore.sampling.supply import Supply
 from rscore.sources import BernoulliSource, NormalSource
 from rscore.study import Constraint, Grid, Objective, Study
 

@@ -70,14 +70,14 @@ def level(study: Study, position: int) -> str:
 
 
 def level_numbers(positions: Sequence[int]) -> str:
-    """'levels 1–3 and 7', from positions counted from 0."""
+    """'levels 1 to 3 and 7', from positions counted from 0."""
     runs: list[list[int]] = []
     for position in positions:
         if runs and runs[-1][-1] == position:
             runs[-1][1:] = [position + 1]
         else:
             runs.append([position + 1])
-    spans = ["–".join(f"{number:,}" for number in run) for run in runs]
+    spans = [" to ".join(f"{number:,}" for number in run) for run in runs]
     rest = " and others" if len(spans) > 6 else ""
     return f"level{'s' if len(positions) > 1 else ''} {', '.join(spans[:6]) + rest if rest else listing(spans, 6)}"
 

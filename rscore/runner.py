@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from rscore import diagnostics, forecast
@@ -11,9 +11,10 @@ from rscore.errors import InputError, listing
 from rscore.findings import Caveat, Findings, Pass
 from rscore.procedures.family import perform
 from rscore.results import Result
+from rscore.sampling import open_supply
 from rscore.sampling.sampler import Progress, Sampler
 from rscore.sampling.store import Store
-from rscore.sampling.supply import Halt, Supply, open_supply
+from rscore.sampling.supply import Halt, Supply
 from rscore.sampling.workers import Workers
 from rscore.study import Study
 
@@ -46,6 +47,7 @@ class Execution:
             supply = open_supply(study, store, workers, self.cancel)
             sampler = Sampler(supply, already=already, cancel=self.cancel, progress=self.progress)
             findings = perform(sampler, asked)
+            findings = replace(findings, drawn=findings.drawn + supply.finish())
         caveats = [Caveat(FAULT, sampler.fault)] if sampler.fault else []
         caveats += diagnostics.check_answer(study, findings) + diagnostics.check_data(supply)
         return findings, caveats + diagnostics.check_assumptions(study, sampler.early_values()), sampler
@@ -66,10 +68,13 @@ class Execution:
     def look(self, study: Study, store: Store, reader: Callable[[Supply], _Seen]) -> _Seen:
         """Let `reader` take replications outside any procedure."""
         with Workers(self.workers, self.scheduler) as workers:
+            supply = open_supply(study, store, workers, self.cancel)
             try:
-                return reader(open_supply(study, store, workers, self.cancel))
+                return reader(supply)
             except Halt as halt:
                 raise InputError(halt.fault or "It was cancelled.") from None
+            finally:
+                supply.finish()
 
 
 def unless_failed(result: Result) -> Result:

@@ -1,6 +1,7 @@
 """Studies to and from TOML."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, fields, replace
@@ -19,6 +20,8 @@ from rscore.study import Constraint, Objective, Study
 FORMAT_VERSION = 1
 
 _MODELS = {model.kind: model for model in (InventorySource, NormalSource, BernoulliSource)}
+_PLAIN_ARRAY = re.compile(r"\[\n((?: +[^ \[\]].*,\n)+) *\]")
+_WIDTH = 80
 _Built = TypeVar("_Built")
 
 
@@ -122,6 +125,15 @@ def _keys(part: Study | Objective | Constraint) -> dict[str, Any]:
     return {f.name: getattr(part, f.name) for f in fields(part) if getattr(part, f.name) is not None}
 
 
+def _compact(array: re.Match[str]) -> str:
+    """tomli-w gives every item a line of its own; a grid reads better across the page."""
+    items = [line.strip() for line in array[1].split("\n")[:-1]]
+    if sum(map(len, items)) + len(items) < _WIDTH:
+        return f"[{' '.join(items).removesuffix(',')}]"
+    across = max(_WIDTH // (max(map(len, items)) + 1), 1)
+    return "[\n" + "".join(f"    {' '.join(items[n : n + across])}\n" for n in range(0, len(items), across)) + "]"
+
+
 def study_to_toml(study: Study) -> str:
     """The study file for a study, with every setting written out."""
     table = {"format_version": FORMAT_VERSION, **_keys(study)}
@@ -134,4 +146,4 @@ def study_to_toml(study: Study) -> str:
     except TypeError as error:
         raise InputError(f"A system's parameter cannot be written to a file: {error}", "systems") from None
     parts += ["[[constraints]]\n" + tomli_w.dumps(_keys(constraint)) for constraint in study.constraints]
-    return "\n".join(parts)
+    return _PLAIN_ARRAY.sub(_compact, "\n".join(parts))

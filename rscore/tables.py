@@ -78,7 +78,7 @@ def systems(study: Study, findings: Findings) -> pd.DataFrame:
 
 
 def ranking(study: Study, findings: Findings) -> pd.DataFrame:
-    """`systems`, with the winner or leader first, then those still in, the beaten and the infeasible, each best first."""
+    """`systems`, best first within each of: the winner or leader, those still in, the beaten, the infeasible."""
     assert study.objective is not None
     table = systems(study, findings)
     group = table["outcome"].map({"best": 0, "undecided": 1, "tied": 2, "beaten": 3, "infeasible": 4})

@@ -13,9 +13,9 @@ from rscore.arrays import Bools, Ints
 from rscore.errors import InputError
 from rscore.findings import FEASIBLE, INFEASIBLE, NOBODY, Findings
 from rscore.procedures.family import perform
+from rscore.sampling import open_supply
 from rscore.sampling.sampler import Sampler
 from rscore.sampling.store import Store
-from rscore.sampling.supply import open_supply
 from rscore.sources import Model
 from rscore.study import Study
 

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import rscore
 from rscore import Constraint, Objective, Study
+from rscore.sampling import open_supply
 from rscore.sampling.store import Store
-from rscore.sampling.supply import open_supply
 
 CONTRACT = (
     "status",

@@ -61,6 +61,14 @@ def test_resume_with_data_notices_a_repeat(command, tmp_path):
     assert "already" in command("resume a.rscore --data more.csv", 2)
 
 
+def test_reports(command, tmp_path):
+    command("run study.toml --report a.html")
+    command("run study.toml --report a.xlsx")
+    body = (tmp_path / "a.html").read_text(encoding="utf-8").rpartition("<body>")[2]
+    assert "B is the best choice" in body and "B → C" in body and "at_most = [-1.0, 1.0, 3.0]" in body
+    assert (tmp_path / "a.xlsx").read_bytes().startswith(b"PK")
+
+
 def test_validate_and_inspect(command, tmp_path):
     found = command("validate study.toml --runs 20 --json")
     assert found["runs"] == 20 and found["correct_interval"][0] < found["correct"] == 1
@@ -100,5 +108,5 @@ def test_too_few_replications_for_the_first_stage(command, tmp_path):
 
 
 def test_the_library_loads_no_dashboard():
-    code = "import rscore, sys; [getattr(rscore, n) for n in rscore.__all__]; print({'streamlit', 'plotly'} & set(sys.modules))"
+    code = "import sys; from rscore import *; print({'streamlit', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True, cwd=bundle.ROOT).strip() == "set()"

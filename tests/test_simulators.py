@@ -81,7 +81,9 @@ def test_workers_change_nothing_and_one_draws_little_ahead(folder):
     one, _ = finish(start(folder, "run study.toml --json"))
     assert len((folder / "log").read_text().split()) == one["total_replications"] + one["drawn_ahead"]
     assert one["drawn_ahead"] <= 0.05 * one["total_replications"]
+    (folder / "log").unlink()
     two, _ = finish(start(folder, "run study.toml --json --workers 2"))
+    assert len((folder / "log").read_text().split()) == two["total_replications"] + two["drawn_ahead"]
     assert two | {"drawn_ahead": 0} == one | {"drawn_ahead": 0}
 
 

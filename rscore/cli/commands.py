@@ -6,6 +6,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -66,11 +67,22 @@ def _answer(options: Namespace, job: Callable[..., Result], origin: Path) -> Non
         raise
     _save(options, result, origin)
     if options.report:
-        from rscore import reports  # loads Plotly
-
-        target = Path(options.report)
-        write_atomically(target, reports.workbook(result) if target.suffix.lower() == ".xlsx" else reports.html(result))
+        _report(result, Path(options.report))
     _print(options, result.to_dict, partial(printing.result_text, result))
+
+
+def _report(result: Result, target: Path) -> None:
+    from rscore import reports  # loads Plotly
+
+    if target.suffix.lower() == ".xlsx":
+        write_atomically(target, reports.workbook(result))
+        return
+    study, portfolio = result.study, None
+    # A report on the best system shows the portfolio too, unless that would cost the user's simulator time.
+    if study.procedure == "zak+" and result.status != "cancelled" and not isinstance(study.source, PythonSource):
+        with long_job() as (cancel, _):
+            portfolio = runner.run(replace(study, procedure="fap+"), reuse=result, cancel=cancel)
+    write_atomically(target, reports.html(result, portfolio))
 
 
 def _save(options: Namespace, result: Result, origin: Path) -> None:

@@ -43,37 +43,21 @@ def portfolio_map(portfolio: Portfolio, across: int, up: int | None, held: Seque
 
 def wins(portfolio: Portfolio, most: int = 15) -> go.Figure:
     table, fills = portfolio.wins().head(most), _fills(portfolio)
-    figure = go.Figure()
-    looks = {
-        "won": {"color": [style.FILLS[fills[pick]] for pick in table.index]},
-        "led": {"color": "#cfd3d9", "pattern": {"shape": "/"}},
-    }
-    for column, name in (("won", "wins"), ("led", "leads, not guaranteed")):
+    figure, totals = go.Figure(), (table["won"] + table["led"]).to_numpy()
+    won = {"color": [style.FILLS[fills[pick]] for pick in table.index]}
+    led = {"color": style.GREY, "pattern": {"shape": "/"}}
+    for column, name, look in (("won", "wins", won), ("led", "leads, not guaranteed", led)):
         if table[column].any():
-            counts = [str(count or "") for count in table[column]]
-            figure.add_bar(
-                x=table[column],
-                orientation="h",
-                name=name,
-                marker=looks[column],
-                text=counts,
-                textfont={"color": style.INK},
-                textposition="inside",
-                textangle=0,
-                hoverinfo="skip",
-            )
-    names = style.labelled_axis(table["system"].tolist(), most, autorange="reversed")
+            figure.add_bar(x=table[column], orientation="h", name=name, marker=look, hoverinfo="skip")
+    for row, total in enumerate(totals):
+        figure.add_annotation(x=total, y=row, text=f"{total:,}", xanchor="left", showarrow=False)
     return style.styled(
         figure,
-        130 + 32 * len(table),
+        90 + 32 * len(table),
         barmode="stack",
         showlegend=bool(table["led"].any()),
-        yaxis=names,
-        xaxis={
-            "title": "levels",
-            "tickformat": "d",
-            "dtick": max(1, int((table["won"] + table["led"]).max()) // 5) if len(table) else 1,
-        },
+        yaxis=style.labelled_axis(table["system"].tolist(), most, autorange="reversed"),
+        xaxis={"visible": False, "range": [0, 1.08 * totals.max(initial=1)]},
     )
 
 

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from rscore import answers
 from rscore.arrays import Floats, Ints
 from rscore.figures import style
+from rscore.preview import round_step
 from rscore.results import Result
 
 _DESCRIBED = 300  # with more systems, hovering shows only the name
@@ -73,4 +74,9 @@ def framed(figure: go.Figure, x: Floats, y: Floats, keep_x: Floats, keep_y: Floa
         note = f"{int(hidden.sum()):,} out of view"
         place = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "yanchor": "top", "yshift": -34}
         figure.add_annotation(text=note, showarrow=False, font={"size": 11, "color": style.GREY}, **place)
+    if ranges[1] and np.isfinite(y).any():  # the room for labels gets no ticks, which might read 100.2%
+        low, high = max(ranges[1][0], np.nanmin(y)), min(ranges[1][1], np.nanmax(y))
+        if high > low:
+            step = round_step((high - low) / 7)
+            figure.update_yaxes(tickvals=step * np.arange(round(low / step), round(high / step) + 1))
     return figure.update_layout(xaxis_range=ranges[0], yaxis_range=ranges[1])

@@ -84,7 +84,11 @@ def plane(
     )
     rows, columns = np.nonzero(labels != "")
     font = {"color": INK, "size": 14 if shade.shape[1] <= 9 else 11}
-    figure.add_scatter(x=columns, y=rows, text=labels[rows, columns], mode="text", textfont=font, hoverinfo="skip")
+    edge = (columns + 0.5) / shade.shape[1]  # on a fine grid, a label at the edge must grow inwards
+    side = np.select([edge < 0.03, edge > 0.97], ["middle right", "middle left"], "middle center")
+    figure.add_scatter(
+        x=columns, y=rows, text=labels[rows, columns], mode="text", textposition=side, textfont=font, hoverinfo="skip"
+    )
     height = 120 + min(52 * len(shade), max(320, 28 * min(len(shade), LABELLED_ROWS)))
     styled(
         figure, height, xaxis=grid_axis(across), yaxis=grid_axis(up, LABELLED_ROWS), showlegend=False, margin={"t": 10}

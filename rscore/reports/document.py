@@ -73,6 +73,8 @@ def _body(result: Result, portfolio: Result | None) -> Iterator[str]:
     if portfolio:
         yield from _portfolio(portfolio)
         yield f'<p class="note">The portfolio is a run of its own. {escape(answers.promise(portfolio))}</p>'
+    elif study.method.answer == "best" and study.tested:
+        yield '<h2>The portfolio</h2><p class="note">Not sought. Run FAP+ to see what relaxing each limit buys.</p>'
     if len(needed := result.needed_table()):
         yield "<h2>What to simulate next</h2>" + _table(result, needed)
 

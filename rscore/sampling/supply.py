@@ -1,17 +1,14 @@
 """One way to ask any source for a block of replications."""
 
-import threading
 from abc import ABC, abstractmethod
 
 import numpy as np
 
 from rscore import streams
 from rscore.arrays import Bools, Floats, Ints
-from rscore.errors import InputError
 from rscore.findings import Status
 from rscore.sampling.store import Slab, Store
-from rscore.sampling.workers import Workers
-from rscore.sources import Model, PythonSource, RecordedSource
+from rscore.sources import Model, RecordedSource
 from rscore.study import Study
 
 _MOST_AT_ONCE = 2**18  # replications in a block
@@ -49,6 +46,10 @@ class Supply(ABC):
     def restart(self, furthest: int) -> None:
         """Move to fresh replications. No system has used more than `furthest` of the present ones."""
         self.sequence += 1
+
+    def finish(self) -> Ints:
+        """Keep any replications that were simulated unasked, and return how many each system has."""
+        return np.zeros(len(self.study.systems), dtype=int)
 
     def values(self, systems: Ints, start: int, stop: int) -> Floats:
         """Like `fetch`, but in stages: batch means, if the study batches."""
@@ -131,65 +132,3 @@ class ModelSupply(SimulatedSupply):
         owners, keys = (np.repeat(systems, len(replications)), self.keys(systems[:, None], replications).ravel())
         cells = slice(None) if lacking.all() else lacking.ravel()
         values.reshape(len(values), -1)[:, cells] = self._model.simulate(owners[cells], keys[cells])
-
-
-class PythonSupply(SimulatedSupply):
-    def __init__(
-        self, study: Study, store: Store, source: PythonSource, workers: Workers, cancel: threading.Event
-    ) -> None:
-        super().__init__(study, store)
-        self._source, self._workers, self._cancel = source, workers, cancel
-        self._parameters = list(source.systems.values())
-        self._binary = [c.measure for c in study.constraints if c.odds_ratio]
-
-    def look_ahead(self, systems: int, done: int) -> int:
-        # Each replication is dear: look at most 4% ahead, unless workers would stand idle.
-        to_share = 0 if self._workers.count == 1 else -(-4 * self._workers.count // systems)
-        return max(done // 25, to_share)
-
-    def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
-        rows, stages = np.nonzero(lacking)
-        systems, replications = systems[rows], replications[stages]
-        seeds = self.keys(systems, replications).tolist()
-        jobs = [(seed, self._parameters[system]) for seed, system in zip(seeds, systems.tolist(), strict=True)]
-        faults = {}
-        try:
-            for first, batch in self._workers.run(self._source.simulate, self.store.measures, jobs, self._cancel):
-                after = first + len(batch.values)
-                if batch.values:
-                    values[:, rows[first:after], stages[first:after]] = np.transpose(batch.values)
-                if batch.fault:
-                    faults[after] = batch.fault
-        except KeyboardInterrupt:
-            raise Halt("cancelled") from None
-        if faults:
-            job = min(faults)
-            where = f"System '{self.study.systems[systems[job]]}', replication {replications[job] + 1}"
-            raise Halt("cancelled", f"{where}: the simulator {faults[job]}")
-        if np.isnan(values[0]).any():
-            raise Halt("cancelled")
-
-    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
-        values = super().fetch(systems, start, stop)
-        for measure in self._binary:
-            column = values[self.study.measures.index(measure)]
-            for row, stage in np.argwhere((column != 0) & (column != 1))[:1]:
-                raise Halt(
-                    "cancelled",
-                    f"System '{self.study.systems[systems[row]]}', replication {start + stage + 1}: the simulator "
-                    f"returned {column[row, stage]} for '{measure}', and an odds_ratio needs 0 or 1.",
-                )
-        return values
-
-
-def open_supply(
-    study: Study, store: Store, workers: Workers | None = None, cancel: threading.Event | None = None
-) -> Supply:
-    source = study.source
-    if isinstance(source, RecordedSource):
-        return RecordedSupply(study, source)
-    if isinstance(source, PythonSource):
-        return PythonSupply(study, store, source, workers or Workers(), cancel or threading.Event())
-    if isinstance(source, Model):
-        return ModelSupply(study, store, source)
-    raise InputError(f"rscore cannot sample a {type(source).__name__}.", "source")

@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from rscore import forecast, phrases
+from rscore import forecast, limits, phrases
 from rscore.errors import InputError
 from rscore.methods import MAIN, METHODS, Answer
 from rscore.runner import Execution
-from rscore.sources import PythonSource, RecordedSource
+from rscore.sources import Model, PythonSource, RecordedSource
 from rscore.study import Study
 from rscore.ui import widgets
 from rscore.ui.workspace import Workspace, execution
@@ -18,7 +18,7 @@ _BOUNDARIES = {
     "triangular": ("Published", "Triangular, as in the papers. Best for a few very close calls."),
     "straight": ("Published, straight", "The papers' other shape. It sets no upper limit on a close call."),
 }
-_SLOW_TO_ESTIMATE = 100_000  # first-stage replications
+_SLOW_TO_ESTIMATE = 10_000_000  # random numbers in the first stage, or cells of the answer
 
 
 def run_button(space: Workspace, answer: Answer, again: bool) -> None:
@@ -79,7 +79,9 @@ def _cost(space: Workspace, study: Study) -> None:
     work = space.work
     if work.estimate is None or work.estimate[0] != study:
         store, first = (work.store_for(study), len(study.systems) * study.initial_replications * study.batch_size)
-        if isinstance(study.source, PythonSource) or first > _SLOW_TO_ESTIMATE:
+        effort = study.source.effort if isinstance(study.source, Model) else 1
+        cells = len(study.systems) * min(study.level_count, limits.LEVELS) * (len(study.measures) + 1)
+        if isinstance(study.source, PythonSource) or max(first * effort, cells) > _SLOW_TO_ESTIMATE:
             ask = partial(
                 space.start,
                 "Estimating the cost",

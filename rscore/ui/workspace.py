@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from rscore import bundle, passes, preview, storage
+from rscore import bundle, limits, passes, preview, storage
 from rscore.errors import InputError
 from rscore.forecast import Estimate
 from rscore.methods import MAIN, Answer
@@ -68,7 +68,7 @@ class Work:
             if isinstance(source, RecordedSource):
                 found = preview.recorded_spreads(source)
             elif isinstance(source, Model):
-                study = self.draft.probe(source.measure_names or ())
+                study = self.draft.probe((source.measure_names or ())[: limits.CONSTRAINTS])
                 found = Execution().look(study, Store.for_study(study), preview.sampled_spreads)
             self._spreads = source, found
         return self._spreads[1]

@@ -7,8 +7,8 @@ from scipy import stats
 import rscore
 from rscore import Constraint, InventorySource, NormalSource, limits
 from rscore.runner import Execution
+from rscore.sampling import open_supply
 from rscore.sampling.store import Store
-from rscore.sampling.supply import open_supply
 from tests.support import contract, frame_of, recorded, replications, small_study
 
 

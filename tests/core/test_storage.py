@@ -2,17 +2,19 @@ import io
 import json
 import os
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rscore
 from rscore import bundle, limits, storage
+from rscore.methods import METHODS
 from rscore.readers import DataFile
-from tests.support import contract, small_study
+from tests.support import contract, small_study, studies
 
 RELEASED = Path(__file__).parent / "released"
 SAVED = storage.run_to_bytes(rscore.run(small_study()))
@@ -51,6 +53,20 @@ def test_files_of_every_released_format_open_and_resume(path):
     result = rscore.load_run(path)
     assert contract(result) == json.loads(path.with_suffix(".json").read_text())
     assert contract(rscore.resume(result)) == contract(result)
+
+
+@settings(max_examples=80)
+@given(studies(["rf"]), st.sampled_from(sorted(METHODS.keys() - {"berf"})))
+def test_any_run_of_any_procedure_is_honest_about_its_end_and_opens_again(study, procedure):
+    method = METHODS[procedure]
+    constraints = [c.with_thresholds(c.thresholds[-1]) if method.one_level else c for c in study.constraints]
+    boundary = study.boundary if method.adaptive else "triangular"
+    result = rscore.run(replace(study, procedure=procedure, constraints=constraints, boundary=boundary))
+    found, opened = json.loads(json.dumps(result.to_dict(), allow_nan=False)), reopen(storage.run_to_bytes(result))
+    assert (found["status"] == "complete") == (not found["contenders"])
+    assert (found["status"] == "needs-data") == bool(found["needed"])
+    assert found["total_replications"] <= study.max_replications
+    assert opened.to_dict() == found and contract(rscore.resume(opened)) == contract(result)
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):

@@ -11,7 +11,7 @@ from rscore import bundle
 from rscore.readers import DataFile
 from rscore.study_file import read_uploaded_study, study_to_toml
 from rscore.ui.draft import Draft
-from tests.support import SMALL_TOML
+from tests.support import SMALL_TOML, small_study
 
 
 def read(text, *data):
@@ -91,6 +91,12 @@ def test_any_value_under_any_key_gives_a_study_or_a_message(example, data):
     part[data.draw(st.sampled_from(sorted(part)))] = data.draw(JUNK)
     with suppress(rscore.InputError):
         assert read(tomli_w.dumps(table)).systems
+
+
+@given(st.lists(st.text(st.characters(codec="utf-8"), max_size=30).filter(str.strip), min_size=1, unique=True))
+def test_any_names_survive_the_file(names):
+    source = rscore.NormalSource(["x", "y"], [[0, 1]] * len(names), systems=names)
+    assert read(study_to_toml(small_study(source=source))) == small_study(source=source)
 
 
 def test_levels_are_counted_before_they_are_listed():
