@@ -41,17 +41,22 @@ def eliminate(
         members = ledger.dropped[np.ix_(systems, contests)] == 0
         feasible_from, infeasible_from = _contest_stages(sampler, tests, systems, ledger.level[contests])
         superior_from, means = comparison.superior_from(systems), comparison.means(block)
+        running = np.ones(len(systems), dtype=bool)
         for stage in events:
-            # Drop the infeasible.
+            # Only a system with news at this stage can have become a feasible superior.
             out = members & (infeasible_from <= stage)
+            news = running & (((superior_from == stage) & running).any(axis=1) | (feasible_from == stage).any(axis=1))
+            if not (news.any() or out.any() or stage == events[0]):
+                continue
+
+            # Drop the infeasible.
             if out.any():
                 rows, columns = np.nonzero(out)
                 ledger.dropped[systems[rows], contests[columns]] = stage
                 members &= ~out
             feasible = members & (feasible_from <= stage)
 
-            # Drop those with a feasible superior. Only a system with news at this stage can be a new one.
-            news = (superior_from == stage).any(axis=1) | (feasible_from == stage).any(axis=1)
+            # Drop those with a feasible superior.
             rivals = np.flatnonzero(news & feasible.any(axis=1))
             if rivals.size:
                 losers, columns, superiors = find_beaten(
@@ -64,7 +69,8 @@ def eliminate(
             if closed.any():
                 contests, members = contests[~closed], members[:, ~closed]
                 feasible_from, infeasible_from = feasible_from[:, ~closed], infeasible_from[:, ~closed]
-            race.rest(systems[~members.any(axis=1)], stage)
+            running = members.any(axis=1)
+            race.rest(systems[~running], stage)
             if not contests.size:
                 break
 
