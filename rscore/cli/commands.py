@@ -66,6 +66,9 @@ def _answer(options: Namespace, job: Callable[..., Result], origin: Path) -> Non
         _save(options, error.result, origin)
         raise
     _save(options, result, origin)
+    if isinstance(result.study.source, RecordedSource):
+        for note in result.study.source.dataset.notes:
+            print(f"Note on the data: {note}", file=sys.stderr)
     if options.report:
         _report(result, Path(options.report))
     _print(options, result.to_dict, partial(printing.result_text, result))

@@ -12,6 +12,7 @@ from rscore.readers.batch import Batch, Reading, all_systems
 from rscore.readers.inputs import require_cells
 from rscore.readers.notes import data_notes, meaning, never_varies
 from rscore.readers.repeats import check_repeats
+from rscore.readers.spellings import unify
 from rscore.readers.table import label, occurrence
 from rscore.readers.words import find
 
@@ -24,10 +25,11 @@ def assemble(reading: Reading) -> Dataset:
         first.with_measures(batch.measures)  # a measure that only a later file has is missing here
     batches = [batch.with_measures(first.measures) for batch in reading.batches]
     require_cells("the data", sum(batch.values.size for batch in batches))
+    batches, respelled = unify(batches)
     systems, system = all_systems(batches)
     values = np.concatenate([batch.values for batch in batches])
     numbers = _numbers(batches, system, len(systems))
-    notes = [*reading.notes, *check_repeats(batches, systems, system, numbers, values)]
+    notes = [*reading.notes, *respelled, *check_repeats(batches, systems, system, numbers, values)]
     factors = _declared_factors(batches, systems, reading.layout)
     order = np.lexsort((numbers, system))
     dataset = Dataset(

@@ -1,5 +1,7 @@
 """What the user should know about the values themselves."""
 
+import unicodedata
+
 import numpy as np
 
 from rscore.arrays import Bools
@@ -48,6 +50,7 @@ def never_varies(dataset: Dataset) -> Bools:
 
 def meaning(name: str) -> str | float:
     """A system's name apart from its spelling: base and Base, or 2 and 2.0."""
+    name = unicodedata.normalize("NFKC", name)
     value, kind = read_cell(name)
     if kind >= Kind.NUMBER and abs(value) < 2**53:
         return value
