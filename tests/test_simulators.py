@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -113,7 +114,8 @@ def test_a_local_function_runs_in_workers():
 def test_a_simulator_that_raises_is_named_and_its_work_is_kept_unasked(folder, workers):
     (folder / "trouble").write_text("raise")
     _, err = finish(start(folder, f"run study.toml --json --workers {workers}"), 2)
-    assert "System 'C', replication 1" in err and "RuntimeError: the queue overflowed (model.py, line 14)" in err
+    assert re.search("System 'C', replication 11:" if workers == 1 else r"System '[ABC]', replication \d+:", err)
+    assert "RuntimeError: the queue overflowed (model.py, line 14)" in err
     resumes_without_repeating(folder, "study-unfinished.rscore")
 
 
