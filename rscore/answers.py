@@ -91,7 +91,7 @@ def estimates(result: Result, system: int) -> str:
 
 def _settings(result: Result, system: int) -> list[str]:
     factors = phrases.factors(result.study, system)
-    return [f"It has {factors}."] if factors else []
+    return [f"Its settings: {factors}."] if factors else []
 
 
 def _best(result: Result) -> Answer:

@@ -105,6 +105,19 @@ def best_word(objective: Objective) -> str:
     return f"{'highest' if objective.goal == 'max' else 'lowest'} {objective.measure}"
 
 
+def question(study: Study) -> str:
+    """The study in a sentence, so that a guessed goal or direction is seen before it is run."""
+    grids = []
+    for constraint in study.tested:
+        values = [exact(threshold, constraint.percent) for threshold in constraint.thresholds]
+        grid = " or ".join(values) if len(values) <= 3 else f"{values[0]} to {values[-1]}"
+        grids.append(f"{constraint.measure} {constraint.direction.replace('_', ' ')} {grid}")
+    if study.objective is None or study.method.answer == "feasibility":
+        return f"Which systems have {'; '.join(grids)}?"
+    limits = f", with {'; '.join(grids)}" if grids else ""
+    return f"Which system has the {best_word(study.objective)}{limits}?"
+
+
 def tolerance_meaning(constraint: Constraint) -> str:
     """What the tolerance leaves open, at the middle threshold."""
     threshold = constraint.thresholds[(len(constraint.thresholds) - 1) // 2]

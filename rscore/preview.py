@@ -71,9 +71,10 @@ def round_step(least: float) -> float:
 
 def starting_tolerance(table: pd.DataFrame) -> float:
     """Small beside the differences between systems, yet large enough for a few hundred replications to settle."""
-    means = table["mean"].dropna()
-    candidates = table["deviation"].mean() / 8, (means.quantile(0.9) - means.quantile(0.1)) / 50
-    return round_step(max((c for c in candidates if c > 0), default=0) or np.nan_to_num(abs(means.mean())) / 100 or 1)
+    means, deviations = table["mean"].dropna(), table["deviation"]
+    noise, spread = deviations[deviations > 0].median(), means.quantile(0.75) - means.quantile(0.25)
+    scale = np.nan_to_num([noise / 8, spread / 25]).max()
+    return round_step(scale or np.nan_to_num(means.abs().max()) / 100 or 1)
 
 
 def starting_thresholds(table: pd.DataFrame) -> list[float]:

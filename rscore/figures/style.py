@@ -43,7 +43,7 @@ def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}
     figure.update_layout(height=height, margin={"l": 10, "r": 20, "t": 40, "b": 10}, legend=legend, font={"size": 14})
     figure.update_xaxes(automargin=True, zeroline=False).update_yaxes(automargin=True, zeroline=False)
-    return figure.update_layout(**layout)
+    return figure.update_layout(modebar_orientation="v", **layout)
 
 
 def axis(part: Constraint | Objective, **more: Any) -> dict[str, Any]:

@@ -24,13 +24,14 @@ def best_body(space: Workspace, result: Result) -> None:
     study = result.study
     (chosen,), (level,) = standings.leaders(study, result.findings)
     if study.tested:
-        picture, levels = st.columns([3, 2], gap="large") if level else (st.container(), None)
+        narrow = level and sum(len(tables.threshold_column(constraint)) for constraint in study.constraints) <= 32
+        picture, levels = st.columns([3, 2], gap="large") if narrow else (st.container(), st.container())
         with picture:
             measures = [constraint.measure for constraint in study.constraints]
             across = st.selectbox("Plot against", measures, width=260) if len(measures) > 1 else measures[0]
             widgets.chart(selection.at_level(result, level, chosen, measures.index(across)), "best")
             widgets.caption(answers.picture_caption(result))
-        if levels:
+        if level:
             with levels:
                 _levels(result, level)
     else:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import streamlit as st
 
-from rscore.phrases import counted
 from rscore.study import Study
 from rscore.study_file import study_to_toml
 from rscore.ui import widgets
@@ -58,7 +57,7 @@ def _sidebar(space: Workspace) -> None:
     work, study = space.work, space.work.draft.attempt(space.work.last)
     with st.container(gap="xsmall"):
         st.divider()
-        widgets.caption(f"{work.title} · {counted(len(work.draft.source.system_names), 'system')}")
+        widgets.caption(work.title)
         if isinstance(study, Study):
             widgets.download("Study file", partial(study_to_toml, study), "study.toml", type="tertiary")
         if space.previous:

@@ -65,6 +65,10 @@ def run_panel(space: Workspace, answer: Answer) -> None:
     """Everything to decide before a run."""
     study = space.work.draft.attempt(answer)
     with st.container(border=True):
+        if isinstance(study, Study):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(f"**{widgets.plain(phrases.question(study))}**")
+                widgets.link("Thresholds", "Change", icon=":material/tune:")
         method_choice(space, answer)
         if isinstance(study, InputError):
             widgets.problem(study)

@@ -164,7 +164,8 @@ def test_editing_the_systems(app):
     assert "No policy" in errors(press(app, "Use these"))
     app.radio[0].set_value("normal")
     press(settle(app), "Use these")
-    assert "best" in press(visit(app, "Best system"), "Run").subheader[0].value
+    assert "Which system has the highest output, with cost at most" in visit(app, "Best system").markdown[0].value
+    assert "best" in press(app, "Run").subheader[0].value
 
 
 @pytest.mark.parametrize(
