@@ -10,16 +10,14 @@ from rscore.grid import exact, parse_number
 
 
 def _control(
-    name: str, parse: Callable[[str], Any], default: Any, draw: Callable[[str], Any], show: Callable[[Any], str]
+    name: str, parse: Callable[[str], Any], default: Any, draw: Callable[[Any, str], Any], show: Callable[[Any], str]
 ) -> Any:
-    key = f"address/{name}"
-    if key not in st.session_state:
-        try:
-            st.session_state[key] = parse(st.query_params[name]) if name in st.query_params else default
-        except InputError as error:
-            st.session_state[key] = default
-            st.toast(f"The address has a bad value for “{name}”, so the usual one is used. {error}")
-    value = draw(key)
+    try:
+        start = parse(st.query_params[name]) if name in st.query_params else default
+    except InputError as error:
+        start = default
+        st.toast(f"The address has a bad value for “{name}”, so the usual one is used. {error}")
+    value = draw(start, f"address/{name}")
     st.session_state["address"][name] = show(value)
     return value
 
@@ -46,21 +44,19 @@ def slider(name: str, label: str, low: float, high: float, default: float, step:
             raise InputError(f"It must be from {low} to {high}.")
         return type(step)(number)
 
-    return _control(name, parse, default, lambda key: round(st.slider(label, low, high, step=step, key=key), 6), exact)
+    def draw(start: float, key: str) -> float:
+        return round(st.slider(label, low, high, start, step, key=key), 6)
+
+    return _control(name, parse, default, draw, exact)
 
 
-def choice(
-    name: str, label: str, options: Mapping[str, str], widget: Callable[..., Any] = st.selectbox, **more: Any
-) -> str:
+def choice(name: str, label: str, options: Mapping[str, str], **more: Any) -> str:
     def parse(text: str) -> str:
         if text not in options:
             raise InputError(f"It must be one of {', '.join(options)}.")
         return text
 
-    return _control(
-        name,
-        parse,
-        next(iter(options)),
-        lambda key: widget(label, list(options), format_func=options.get, key=key, **more),
-        str,
-    )
+    def draw(start: str, key: str) -> str:
+        return st.selectbox(label, list(options), list(options).index(start), options.__getitem__, key, **more)
+
+    return _control(name, parse, next(iter(options)), draw, str)

@@ -47,8 +47,8 @@ def objective_editor(space: Workspace) -> None:
                 draft,
                 "measure",
                 lambda: draft.suggest(work.spreads),
-                options=work.draft.measures,
-                index=None,
+                options=[*work.draft.measures, None],
+                format_func=lambda measure: "None: only check the limits" if measure is None else measure,
                 placeholder="None: only check the limits",
                 accept_new_options=work.draft.source.measure_names is None,
             )

@@ -1,6 +1,7 @@
 """Small parts that every page uses. The user's text passes through `plain` wherever Markdown is rendered."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -70,17 +71,25 @@ def bound(
     then: Callable[[], None] | None = None,
     **options: Any,
 ) -> None:
-    """A widget that edits `holder.name`, calling `then` after a change."""
-    key = f"{st.session_state.get('page')}/{holder.key}/{name}"
+    """A widget that edits `holder.name`, calling `then` after a change.
+
+    The value goes in as the widget's default, never through the session state: when a run is interrupted,
+    the browser may fall back on the default and report that as an edit.
+    """
+    value, place = getattr(holder, name), f"{st.session_state.get('page')}/{holder.key}/{name}"
+    revisions = st.session_state.setdefault("revisions", Counter())
+    if st.session_state.get(f"{place}/{revisions[place]}", value) != value:
+        revisions[place] += 1  # changed from elsewhere, so it needs a new widget
+    key = f"{place}/{revisions[place]}"
 
     def change() -> None:
-        setattr(holder, name, st.session_state[key])
-        if then:
-            then()
+        if st.session_state[key] != getattr(holder, name):
+            setattr(holder, name, st.session_state[key])
+            if then:
+                then()
 
-    if st.session_state.get(key, ...) != getattr(holder, name):
-        st.session_state[key] = getattr(holder, name)
-    widget(label, key=key, on_change=change, **options)
+    default = {"index": options["options"].index(value)} if "options" in options else {"value": value}
+    widget(label, key=key, on_change=change, **default, **options)
 
 
 def whole_number(setting: WholeSetting, holder: Any) -> None:

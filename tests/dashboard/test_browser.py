@@ -73,7 +73,9 @@ def test_edit_a_grid_change_the_order_and_run_all_three(page, server, tmp_path):
     page.get_by_text("Equally important").click()
     expect(page.get_by_role("button", name="Download 4 rows")).to_be_visible()
     study = rscore.load_study(download(page, "Study file", tmp_path))
-    assert (study.preference, study.constraints[0].thresholds) == ("equal", (110, 115, 120, 125))
+    example = rscore.load_study(DATA / "inventory.toml")
+    cost, shortage = example.constraints
+    assert study == replace(example, preference="equal", constraints=[cost.with_thresholds("110:125:5"), shortage])
 
     for name, procedure in (("Feasibility", "rf"), ("Best system", "zak+"), ("Portfolio", "fap+")):
         go(page, name)

@@ -84,6 +84,16 @@ def test_a_mistake_gets_a_message_and_is_kept_as_typed(app, label, text, cause):
     assert labelled(visit(app, "Thresholds").text_input, label).value == text
 
 
+def test_every_widgets_default_is_the_studys_value(app):
+    # After an interrupted run the browser may report a default as an edit, which must then change nothing.
+    press(visit(app, "Thresholds"), "Suggest from the data")
+    for widget in (*app.text_input, *app.number_input, *app.toggle):
+        assert widget.proto.default == widget.value, widget.label
+    for widget in (*app.selectbox, *app.radio):
+        assert widget.proto.default == widget.index, widget.label
+    assert labelled(app.text_input, "Thresholds").value not in ("", "100:135:5")
+
+
 def test_a_result_is_current_again_once_the_change_is_undone(app):
     for text, outdated in (("0.4", True), ("0.50", False)):
         labelled(visit(app, "Thresholds").text_input, "Tolerance").set_value(text)
