@@ -55,6 +55,8 @@ def _sidebar(space: Workspace) -> None:
             for name, icon in pages.items():
                 widgets.link(name, icon=f":material/{icon}:", width="stretch")
     work, study = space.work, space.work.draft.attempt(space.work.last)
+    if not isinstance(study, Study):  # without an objective it is still a question of feasibility
+        study = work.draft.attempt("feasibility")
     with st.container(gap="xsmall"):
         st.divider()
         widgets.caption(work.title)
