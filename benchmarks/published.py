@@ -30,7 +30,7 @@ def _in_passes(study: rscore.Study, figure: Figure) -> rscore.Result:
     for thresholds in later:
         level, keep = standings.first_met(result.study, result.findings), None
         if figure.get("prune") and level is not None:
-            states = result.findings.at_levels(result.study.levels[[level]])[:, 0]
+            states = result.findings.at_level(result.study.levels[level])
             keep = [name for name, state in zip(study.systems, states, strict=True) if state != INFEASIBLE]
         result = rscore.resume(result, add=thresholds, systems=keep)
     return result

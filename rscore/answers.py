@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rscore import diagnostics, phrases, standings
-from rscore.errors import listing
+from rscore.errors import counted, listing
 from rscore.findings import FEASIBLE, INFEASIBLE, NOBODY, OPEN, UNDECIDED
 from rscore.grid import exact
-from rscore.phrases import counted
 from rscore.results import Result
 
 STOPS = {
@@ -63,7 +62,7 @@ def _feasibility(result: Result) -> Answer:
         details.append(f"The last pass asked only about the {counted(len(kept), 'system')} left after pruning.")
     level = standings.first_met(study, findings)
     positions = standings.preferred_positions(study, findings)
-    states = findings.at_levels(np.array([positions]))[:, 0]
+    states = findings.at_level(positions)
     meet, unknown = int((states == FEASIBLE).sum()), int((states == UNDECIDED).sum())
     limits = phrases.limits_at(study.constraints, positions)
     if not meet:

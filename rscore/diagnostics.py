@@ -5,9 +5,9 @@ from scipy import special
 
 from rscore import phrases
 from rscore.arrays import Bools, Floats
-from rscore.errors import listing
+from rscore.errors import counted, listing
 from rscore.findings import Caveat, Findings
-from rscore.phrases import counted, quoted
+from rscore.phrases import quoted
 from rscore.sampling.supply import RecordedSupply, Supply
 from rscore.sources import Model
 from rscore.study import Study

@@ -12,6 +12,10 @@ class InputError(ValueError):
         self.field = field
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listing(names: Sequence[str], most: int = 5) -> str:
     """'a, b and c', or the first few and a count of the rest."""
     if len(names) > most:

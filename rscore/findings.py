@@ -4,7 +4,7 @@ A *stage* counts a system's values: replications, or batches of them. Arrays ref
 and levels by position, from 0; everything shown to people counts levels from 1.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -123,9 +123,13 @@ class Findings:
     checks: tuple[Checks, ...]
     selection: Selection | None
 
-    def at_levels(self, levels: Ints, systems: Ints | slice = slice(None)) -> Ints:
+    def at_levels(self, levels: Ints) -> Ints:
         """Systems by `levels`: FEASIBLE if so at all its thresholds, INFEASIBLE if so at any."""
-        state = np.full((len(self.replications[systems]), len(levels)), FEASIBLE, dtype=np.int8)
+        state = np.full((len(self.replications), len(levels)), FEASIBLE, dtype=np.int8)
         for checks, positions in zip(self.checks, levels.T, strict=False):
-            np.minimum(state, checks.decision[systems][:, positions], out=state)
+            np.minimum(state, checks.decision[:, positions], out=state)
         return state
+
+    def at_level(self, positions: Sequence[int] | Ints) -> Ints:
+        """The same for one set of thresholds, which need not be a level of the preference order."""
+        return self.at_levels(np.array([positions]))[:, 0]

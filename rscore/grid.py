@@ -11,7 +11,6 @@ from rscore import limits
 from rscore.errors import InputError
 
 _NUMBER = re.compile(r"([+-]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][+-]?\d{1,3})?)(%?)", re.ASCII)
-_LARGEST = 1e100  # squares and sums of anything smaller stay finite
 
 
 def _decimal(text: str) -> Decimal:
@@ -36,8 +35,8 @@ def parse_number(value: object) -> float:
         number = float(value)
     except OverflowError:
         number = math.inf
-    if not abs(number) < _LARGEST:
-        raise InputError(f"{number} is not a usable number: it must be finite and smaller than {_LARGEST}.")
+    if not abs(number) < limits.MAGNITUDE:
+        raise InputError(f"{number} is not a usable number: it must be finite and smaller than {limits.MAGNITUDE}.")
     return number + 0.0  # turns -0.0 into 0.0
 
 

@@ -16,6 +16,7 @@ LEVELS = 100_000
 OWN_LEVELS = 5_000  # listed one by one; each is checked against all before it
 CELLS = 20_000_000  # systems x thresholds, systems x levels, and first-stage replications
 PERIODS = 10_000  # of one inventory replication
+MAGNITUDE = 1e100  # of a number; squares and sums of anything smaller stay finite
 KEPT_BYTES = 256 * MEGABYTE  # replications of a built-in model kept for the next run
 
 

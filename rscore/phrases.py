@@ -10,10 +10,6 @@ from rscore.study import Constraint, Objective, Study
 SIGNS = {"at_most": "≤", "at_least": "≥"}
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def rounded(number: float, digits: int = 2) -> float:
     """To significant digits."""
     return float(f"{number:.{digits}g}")

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from rscore import limits
 from rscore.errors import InputError, unknown
 
 Simulate = Callable[..., Mapping[str, float]]
@@ -78,7 +79,7 @@ def _values(returned: Mapping[str, Any], measures: Sequence[str]) -> list[float]
             number = math.nan if isinstance(value, str | bytes) else float(value)
         except (TypeError, ValueError, OverflowError):
             number = math.nan
-        if not abs(number) < 1e100:
+        if not abs(number) < limits.MAGNITUDE:
             raise InputError(f"returned {str(value)[:40]} for '{measure}', where a finite number is needed.")
         values.append(number)
     return values

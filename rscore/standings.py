@@ -33,9 +33,13 @@ def preferred_positions(study: Study, findings: Findings) -> list[int]:
     return [len(c.thresholds) - 1 for c in study.tested] if level is None else study.levels[level].tolist()
 
 
+def means(study: Study, findings: Findings, measure: str) -> Floats:
+    return findings.means[:, study.measures.index(measure)]
+
+
 def objective_means(study: Study, findings: Findings) -> Floats:
     assert study.objective is not None
-    return findings.means[:, study.measures.index(study.objective.measure)]
+    return means(study, findings, study.objective.measure)
 
 
 def leaders(study: Study, findings: Findings) -> tuple[Ints, Ints]:
@@ -51,7 +55,7 @@ def leaders(study: Study, findings: Findings) -> tuple[Ints, Ints]:
     merit = np.nan_to_num(objective.sign * objective_means(study, findings), nan=-np.inf)
     looks_feasible = np.repeat(np.isfinite(merit)[:, None], study.level_count + 1, axis=1)
     for n, (constraint, checks) in enumerate(zip(study.tested, findings.checks, strict=True)):
-        mean = findings.means[:, [study.measures.index(constraint.measure)]]
+        mean = means(study, findings, constraint.measure)[:, None]
         meets = constraint.sign * (mean - np.array(constraint.thresholds)) <= 0
         meets = np.where(checks.decision == UNDECIDED, meets, checks.decision == FEASIBLE)
         looks_feasible[:, :-1] &= meets[:, study.levels[:, n]]

@@ -100,10 +100,8 @@ def threshold_counts(study: Study, findings: Findings) -> pd.DataFrame:
 
 def recorded(dataset: Dataset) -> pd.DataFrame:
     """A row per system of recorded data: its replications and means."""
-    means = (
-        pd.DataFrame(dataset.values, columns=[mean_column(m) for m in dataset.measures]).groupby(dataset.system).mean()
-    )
-    return pd.DataFrame({"system": dataset.systems, "replications": dataset.counts}).join(means)
+    means = dict(zip(map(mean_column, dataset.measures), dataset.means.T, strict=True))
+    return pd.DataFrame({"system": dataset.systems, "replications": dataset.counts, **means})
 
 
 def feasibility(study: Study, findings: Findings, only: int | None = None) -> pd.DataFrame:

@@ -6,8 +6,8 @@ import pandas as pd
 
 from rscore import answers, tables
 from rscore.dataset import Dataset
+from rscore.errors import counted
 from rscore.grid import exact
-from rscore.phrases import counted
 from rscore.readers import LAYOUTS
 from rscore.results import Result
 from rscore.validation import Validation

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from rscore import phrases
+from rscore import phrases, standings
 from rscore.figures import style
-from rscore.figures.scatter import framed, means_of, name_tag, points, stars
+from rscore.figures.scatter import framed, name_tag, points, stars
 from rscore.tradeoffs import Portfolio, level_plane
 
 
@@ -67,8 +67,8 @@ def tradeoff(portfolio: Portfolio, across: int, held: Sequence[int]) -> go.Figur
     assert study.objective is not None
     constraint = study.constraints[across]
     x, y, thresholds = (
-        means_of(result, constraint.measure),
-        means_of(result, study.objective.measure),
+        standings.means(study, result.findings, constraint.measure),
+        standings.objective_means(study, result.findings),
         np.array(constraint.thresholds),
     )
     winners = np.unique(portfolio.picks[portfolio.decided & (portfolio.picks >= 0)])

@@ -12,10 +12,6 @@ from rscore.results import Result
 _DESCRIBED = 300  # with more systems, hovering shows only the name
 
 
-def means_of(result: Result, measure: str) -> Floats:
-    return result.findings.means[:, result.study.measures.index(measure)]
-
-
 def points(result: Result, systems: Ints, x: Floats, y: Floats, name: str, **marker: object) -> go.Scatter:
     names = result.study.systems
     hints = [f"{names[n]}: {answers.estimates(result, n)}" if len(systems) <= _DESCRIBED else names[n] for n in systems]

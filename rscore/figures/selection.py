@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from rscore import phrases, standings
 from rscore.figures import feasibility, style
 from rscore.figures.portfolio import portfolio_map
-from rscore.figures.scatter import framed, means_of, name_tag, points, stars
+from rscore.figures.scatter import framed, name_tag, points, stars
 from rscore.findings import FEASIBLE, INFEASIBLE, UNDECIDED
 from rscore.results import Result
 from rscore.tradeoffs import Portfolio
@@ -17,8 +17,11 @@ def at_level(result: Result, level: int, chosen: int = -1, across: int = 0) -> g
     study = result.study
     assert study.objective is not None
     constraint = study.constraints[across]
-    x, y = means_of(result, constraint.measure), means_of(result, study.objective.measure)
-    states = result.findings.at_levels(study.levels[[level]])[:, 0]
+    x, y = (
+        standings.means(study, result.findings, constraint.measure),
+        standings.objective_means(study, result.findings),
+    )
+    states = result.findings.at_level(study.levels[level])
     figure = go.Figure()
     for code, name in (
         (INFEASIBLE, "fails a limit"),

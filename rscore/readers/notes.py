@@ -6,7 +6,7 @@ import numpy as np
 
 from rscore.arrays import Bools
 from rscore.dataset import Dataset
-from rscore.errors import listing
+from rscore.errors import counted, listing
 from rscore.readers import words
 from rscore.readers.numbers import Kind, read_cell
 
@@ -27,12 +27,12 @@ def data_notes(dataset: Dataset) -> list[str]:
                 for row in empty[:_EXAMPLES]
             ]
             cells += [f"{len(empty) - _EXAMPLES:,} more"] * (len(empty) > _EXAMPLES)
-            notes.append(f"'{measure}' has {_count(len(empty), 'empty cell')}: {listing(cells, _EXAMPLES + 1)}.")
+            notes.append(f"'{measure}' has {counted(len(empty), 'empty cell')}: {listing(cells, _EXAMPLES + 1)}.")
         names = [dataset.systems[position] for position in np.flatnonzero(steady[:, column] & several)]
         if measure in dataset.factors:
             notes.append(f"'{measure}' never varies within a system, so it serves as a factor as well as a measure.")
         elif names:
-            notes.append(f"'{measure}' never varies for {_count(len(names), 'system')}: {listing(names)}.")
+            notes.append(f"'{measure}' never varies for {counted(len(names), 'system')}: {listing(names)}.")
     alike: dict[str | float, list[str]] = {}
     for name in dataset.systems:
         alike.setdefault(meaning(name), []).append(f"'{name}'")
@@ -55,7 +55,3 @@ def meaning(name: str) -> str | float:
     if kind >= Kind.NUMBER and abs(value) < 2**53:
         return value
     return words.fold(name).replace(".0,", ",").removesuffix(".0") if "=" in name else words.fold(name)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

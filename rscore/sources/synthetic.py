@@ -20,7 +20,7 @@ def _numbers(key: str, value: object) -> Floats:
         array = np.asarray(value)
     except ValueError:
         raise InputError(f"The rows of {key} differ in length.", key) from None
-    if array.dtype.kind not in "iuf" or not (np.abs(array) < 1e100).all():
+    if array.dtype.kind not in "iuf" or not (np.abs(array) < limits.MAGNITUDE).all():
         raise InputError(f"{key} must hold only finite numbers, with no empty cell.", key)
     return array.astype(float)
 

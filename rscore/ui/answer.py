@@ -6,8 +6,8 @@ from functools import partial
 import streamlit as st
 
 from rscore import answers, reports, storage
+from rscore.errors import counted
 from rscore.methods import Answer
-from rscore.phrases import counted
 from rscore.readers import DataFile
 from rscore.results import Result
 from rscore.runner import FAULT

@@ -4,9 +4,9 @@ import numpy as np
 import streamlit as st
 
 from rscore import answers, standings, tables
+from rscore.errors import counted
 from rscore.figures import selection
 from rscore.findings import FEASIBLE, INFEASIBLE
-from rscore.phrases import counted
 from rscore.results import Result
 from rscore.ui import widgets
 from rscore.ui.workspace import Workspace

@@ -7,11 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from rscore import passes, phrases, standings, tables
-from rscore.errors import InputError
+from rscore.errors import InputError, counted
 from rscore.figures import feasibility, style
 from rscore.findings import DECISION_NAMES, FEASIBLE, INFEASIBLE, UNDECIDED
 from rscore.grid import format_grid, parse_grid
-from rscore.phrases import counted
 from rscore.results import Result
 from rscore.settings import blame
 from rscore.ui import widgets
@@ -29,7 +28,7 @@ def feasibility_body(space: Workspace, result: Result) -> None:
     study = result.study
     st.subheader("Choose your limits", anchor=False)
     held = widgets.threshold_sliders(study, standings.preferred_positions(study, result.findings), "feasibility")
-    states = result.findings.at_levels(np.array([held]))[:, 0]
+    states = result.findings.at_level(held)
     left, right = st.columns(2, gap="large")
     with left:
         _systems_at(result, held, states)
@@ -78,13 +77,9 @@ def _matrix(result: Result) -> None:
     measures = [constraint.measure for constraint in study.constraints]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         position = measures.index(st.selectbox("Constraint", measures, width=320))
-        constraint, means = (
-            study.constraints[position],
-            result.findings.means[:, study.measures.index(measures[position])],
-        )
-        matrix = tables.feasibility(study, result.findings, position).iloc[
-            np.argsort(constraint.sign * means, kind="stable")
-        ]
+        constraint = study.constraints[position]
+        order = np.argsort(constraint.sign * standings.means(study, result.findings, constraint.measure), kind="stable")
+        matrix = tables.feasibility(study, result.findings, position).iloc[order]
         matrix = widgets.system_filter(matrix, study, "matrix")
     widgets.table(matrix, "feasibility", dress=_dress)
     if len(study.systems) > 10:

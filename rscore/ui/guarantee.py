@@ -7,11 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from rscore import bundle, settings
-from rscore.errors import InputError
+from rscore.errors import InputError, counted
 from rscore.figures import guarantee
 from rscore.grid import exact
 from rscore.methods import METHODS
-from rscore.phrases import counted
 from rscore.study import Study
 from rscore.study_file import load_study
 from rscore.ui import answer, widgets

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from rscore import phrases
+from rscore import phrases, standings
+from rscore.errors import counted
 from rscore.figures.portfolio import portfolio_map, tradeoff, wins
 from rscore.results import Result
 from rscore.tradeoffs import Portfolio
@@ -45,7 +46,7 @@ def portfolio_body(space: Workspace, result: Result) -> None:
     table = result.portfolio_table()
     unmet = table["outcome"] == "none feasible"
     hide = unmet.any() and st.toggle(
-        f"Hide the {phrases.counted(int(unmet.sum()), 'level')} that no system meets", not unmet[:-1].all()
+        f"Hide the {counted(int(unmet.sum()), 'level')} that no system meets", not unmet[:-1].all()
     )
     widgets.table(table[~unmet] if hide else table, "portfolio", study)
     st.caption("The last level has no limits.")
@@ -85,7 +86,7 @@ def _best_there(portfolio: Portfolio, held: list[int]) -> None:
         for measure, (part, sign) in (
             {study.objective.measure: (study.objective, study.objective.sign)} | better
         ).items():
-            means = result.findings.means[:, study.measures.index(measure)]
+            means = standings.means(study, result.findings, measure)
             change = means[pick] - means[portfolio.picks[base]] if compare else 0
             delta = f"{phrases.change(part, change)} ({'better' if change * sign > 0 else 'worse'})" if change else None
             st.metric(

@@ -5,8 +5,7 @@ from functools import partial
 import streamlit as st
 
 from rscore import tables
-from rscore.errors import listing
-from rscore.phrases import counted
+from rscore.errors import counted, listing
 from rscore.readers import LAYOUTS, DataFile, ReadOptions, template
 from rscore.sources import RecordedSource
 from rscore.ui import opening, widgets

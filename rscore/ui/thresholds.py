@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from rscore import limits, phrases, settings, tables
-from rscore.errors import InputError
+from rscore.errors import InputError, counted
 from rscore.figures import setup
 from rscore.preference import ORDERS
 from rscore.study import Constraint, Objective, Study
@@ -118,7 +118,7 @@ def _constraint(work: Work, draft: ConstraintDraft, position: int) -> None:
         widgets.bound(st.text_input, setting.label, draft, setting.key, help=setting.help)
     try:
         constraint = draft.build()
-        count = phrases.counted(len(constraint.thresholds), "threshold")
+        count = counted(len(constraint.thresholds), "threshold")
         widgets.caption(f"{count}. {phrases.tolerance_meaning(constraint)}{_seen(work, constraint)}")
     except InputError as error:
         widgets.problem(error)

@@ -4,8 +4,8 @@ import numpy as np
 import streamlit as st
 
 from rscore import standings
+from rscore.errors import counted
 from rscore.figures import trajectory
-from rscore.phrases import counted
 from rscore.results import Result
 from rscore.ui import answer, widgets
 from rscore.ui.workspace import Workspace

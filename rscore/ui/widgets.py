@@ -14,6 +14,7 @@ from streamlit.errors import StreamlitAPIException
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from rscore import phrases, reports, tables
+from rscore.errors import counted
 from rscore.grid import exact
 from rscore.readers import DataFile
 from rscore.settings import WholeSetting
@@ -156,7 +157,7 @@ def table(
     )
     more = f" ({_ROWS_SHOWN:,} shown)" if len(data) > _ROWS_SHOWN else ""
     download(
-        f"Download {phrases.counted(len(data), 'row')}{more}",
+        f"Download {counted(len(data), 'row')}{more}",
         partial(reports.csv, data),
         f"{name}.csv",
         type="tertiary",
