@@ -8,8 +8,8 @@ import pandas as pd
 
 import rscore
 from benchmarks.common import PUBLISHED, in_parallel, print_header, print_row
-from rscore import diagnostics
-from rscore.validation import repetitions
+from rscore.advice import diagnostics
+from rscore.runs.validation import repetitions
 
 ESTIMATES, CLEAN_STUDIES = 100, 1_000
 CASES = [

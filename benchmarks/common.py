@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from loky import ProcessPoolExecutor
 
-from rscore import bundle
+from rscore.basics import bundle
 
 PUBLISHED = bundle.ROOT / "data" / "published"
 

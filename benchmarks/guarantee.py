@@ -9,11 +9,11 @@ import numpy as np
 
 import rscore
 from benchmarks.common import PUBLISHED, in_parallel, print_header, print_row
-from rscore import streams
-from rscore.arrays import Floats, Ints
-from rscore.boundaries import Boundary
+from rscore.basics import streams
+from rscore.basics.arrays import Floats, Ints
+from rscore.procedures.boundaries import Boundary
 from rscore.procedures.intervals import Interval, LikelihoodInterval, MeanInterval
-from rscore.validation import Validation, repetitions, share_interval
+from rscore.runs.validation import Validation, repetitions, share_interval
 
 RUNS = 2_000
 E = 0.25  # every tolerance and indifference, against a standard deviation of about 1

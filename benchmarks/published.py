@@ -10,9 +10,9 @@ import numpy as np
 
 import rscore
 from benchmarks.common import PUBLISHED, in_parallel, print_header, print_row
-from rscore import standings
-from rscore.findings import INFEASIBLE
-from rscore.validation import Scorer, Validation, repetitions
+from rscore.advice import leaderboard
+from rscore.procedures.findings import INFEASIBLE
+from rscore.runs.validation import Scorer, Validation, repetitions
 
 Figure = dict[str, Any]
 
@@ -28,7 +28,7 @@ def _in_passes(study: rscore.Study, figure: Figure) -> rscore.Result:
     )
     result = rscore.run(replace(study, constraints=[c.with_thresholds(first[c.measure]) for c in study.constraints]))
     for thresholds in later:
-        level, keep = standings.first_met(result.study, result.findings), None
+        level, keep = leaderboard.first_met(result.study, result.findings), None
         if figure.get("prune") and level is not None:
             states = result.findings.at_level(result.study.levels[level])
             keep = [name for name, state in zip(study.systems, states, strict=True) if state != INFEASIBLE]

@@ -16,7 +16,7 @@ from sim_tools.ovs.toy_models import custom_gaussian_model
 
 import rscore
 from benchmarks.common import PUBLISHED, print_header, print_row
-from rscore import bundle, streams
+from rscore.basics import bundle, streams
 from rscore.sources import Model
 
 E = 1 / math.sqrt(20)

@@ -9,15 +9,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rscore.errors import InputError
-    from rscore.passes import resume
-    from rscore.results import Result
-    from rscore.runner import SimulatorError, estimate, run
+    from rscore.basics.errors import InputError
+    from rscore.question.study import Constraint, Objective, Study
+    from rscore.question.study_file import load_study
+    from rscore.runs.passes import resume
+    from rscore.runs.results import Result
+    from rscore.runs.runner import SimulatorError, estimate, run
+    from rscore.runs.storage import load_run, save_run
+    from rscore.runs.validation import validate
     from rscore.sources import BernoulliSource, InventorySource, NormalSource, PythonSource, RecordedSource
-    from rscore.storage import load_run, save_run
-    from rscore.study import Constraint, Objective, Study
-    from rscore.study_file import load_study
-    from rscore.validation import validate
 
 __all__ = [
     "BernoulliSource",
@@ -40,7 +40,16 @@ __all__ = [
     "validate",
 ]
 
-_MODULES = ("errors", "sources", "study", "study_file", "runner", "passes", "validation", "storage")
+_MODULES = (
+    "basics.errors",
+    "sources",
+    "question.study",
+    "question.study_file",
+    "runs.runner",
+    "runs.passes",
+    "runs.validation",
+    "runs.storage",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 
-from rscore.bundle import EXAMPLES
-from rscore.errors import InputError
+from rscore.basics.bundle import EXAMPLES
+from rscore.basics.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -78,7 +78,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every console has ≤
     try:
-        from rscore.cli import commands  # after parsing, so that --help is instant
+        from rscore.cli import commands
 
         getattr(commands, options.command)(options)
         sys.stdout.flush()

@@ -11,16 +11,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rscore import bundle, passes, runner, settings, storage, validation
-from rscore.archive import require_writable, write_atomically
+from rscore.basics import bundle, settings
+from rscore.basics.archive import require_writable, write_atomically
+from rscore.basics.errors import InputError
+from rscore.basics.grid import parse_grid
 from rscore.cli import printing
 from rscore.cli.terminal import long_job
-from rscore.errors import InputError
-from rscore.grid import parse_grid
-from rscore.results import Result
+from rscore.question.study import Study
+from rscore.question.study_file import load_study
+from rscore.runs import passes, runner, storage, validation
+from rscore.runs.results import Result
 from rscore.sources import PythonSource, RecordedSource
-from rscore.study import Study
-from rscore.study_file import load_study
 
 
 def _study(options: Namespace) -> Study:
@@ -75,17 +76,17 @@ def _answer(options: Namespace, job: Callable[..., Result], origin: Path) -> Non
 
 
 def _report(result: Result, target: Path) -> None:
-    from rscore import reports  # loads Plotly
+    from rscore.reports import document, spreadsheets
 
     if target.suffix.lower() == ".xlsx":
-        write_atomically(target, reports.workbook(result))
+        write_atomically(target, spreadsheets.workbook(result))
         return
     study, portfolio = result.study, None
     # A report on the best system shows the portfolio too, unless that would cost the user's simulator time.
     if study.procedure == "zak+" and result.status != "cancelled" and not isinstance(study.source, PythonSource):
         with long_job() as (cancel, _):
             portfolio = runner.run(replace(study, procedure="fap+"), reuse=result, cancel=cancel)
-    write_atomically(target, reports.html(result, portfolio))
+    write_atomically(target, document.html(result, portfolio))
 
 
 def _save(options: Namespace, result: Result, origin: Path) -> None:

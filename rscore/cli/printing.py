@@ -4,13 +4,14 @@ import textwrap
 
 import pandas as pd
 
-from rscore import answers, tables
-from rscore.dataset import Dataset
-from rscore.errors import counted
-from rscore.grid import exact
+from rscore.basics.errors import counted
+from rscore.basics.grid import exact
 from rscore.readers import LAYOUTS
-from rscore.results import Result
-from rscore.validation import Validation
+from rscore.readers.common.dataset import Dataset
+from rscore.reports import sentences
+from rscore.runs import tables
+from rscore.runs.results import Result
+from rscore.runs.validation import Validation
 
 _ROWS, _COLUMNS = 30, 9
 
@@ -39,8 +40,8 @@ def _main_table(result: Result) -> str:
 
 
 def result_text(result: Result) -> str:
-    answer = answers.answer(result)
-    parts = [_paragraphs(answer.headline, *answer.details, answers.promise(result)), _main_table(result)]
+    answer = sentences.answer(result)
+    parts = [_paragraphs(answer.headline, *answer.details, sentences.promise(result)), _main_table(result)]
     if len(result.passes) > 1:
         parts.append(_table(tables.passes(result.study, result.passes)))
     if len(needed := result.needed_table()):

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from rscore import phrases
-from rscore.arrays import Ints
+from rscore.basics.arrays import Ints
 from rscore.figures import style
-from rscore.findings import DECISION_NAMES, FEASIBLE, INFEASIBLE, UNDECIDED
-from rscore.results import Result
+from rscore.procedures.findings import DECISION_NAMES, FEASIBLE, INFEASIBLE, UNDECIDED
+from rscore.question import phrases
+from rscore.runs.results import Result
 
 
 def counts(result: Result, across: int, up: int | None, held: Sequence[int]) -> tuple[Ints, Ints]:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from rscore.basics.grid import exact
 from rscore.figures import style
-from rscore.grid import exact
-from rscore.study import Study
-from rscore.validation import Validation
+from rscore.question.study import Study
+from rscore.runs.validation import Validation
 
 
 def label(study: Study) -> str:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from rscore import phrases, standings
+from rscore.advice import leaderboard
 from rscore.figures import style
 from rscore.figures.scatter import framed, name_tag, points, stars
-from rscore.tradeoffs import Portfolio, level_plane
+from rscore.question import phrases
+from rscore.runs.tradeoffs import Portfolio, level_plane
 
 
 def _fills(portfolio: Portfolio) -> dict[int, int]:
@@ -67,8 +68,8 @@ def tradeoff(portfolio: Portfolio, across: int, held: Sequence[int]) -> go.Figur
     assert study.objective is not None
     constraint = study.constraints[across]
     x, y, thresholds = (
-        standings.means(study, result.findings, constraint.measure),
-        standings.objective_means(study, result.findings),
+        leaderboard.means(study, result.findings, constraint.measure),
+        leaderboard.objective_means(study, result.findings),
         np.array(constraint.thresholds),
     )
     winners = np.unique(portfolio.picks[portfolio.decided & (portfolio.picks >= 0)])

@@ -3,18 +3,23 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from rscore import answers
-from rscore.arrays import Floats, Ints
+from rscore.advice.preview import round_step
+from rscore.basics.arrays import Floats, Ints
 from rscore.figures import style
-from rscore.preview import round_step
-from rscore.results import Result
+from rscore.question import phrases
+from rscore.runs.results import Result
 
 _DESCRIBED = 300  # with more systems, hovering shows only the name
 
 
 def points(result: Result, systems: Ints, x: Floats, y: Floats, name: str, **marker: object) -> go.Scatter:
     names = result.study.systems
-    hints = [f"{names[n]}: {answers.estimates(result, n)}" if len(systems) <= _DESCRIBED else names[n] for n in systems]
+    hints = [
+        f"{names[n]}: {phrases.estimates(result.study, result.findings.means[n])}"
+        if len(systems) <= _DESCRIBED
+        else names[n]
+        for n in systems
+    ]
     return go.Scatter(
         x=x[systems],
         y=y[systems],

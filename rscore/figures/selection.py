@@ -3,13 +3,14 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from rscore import phrases, standings
+from rscore.advice import leaderboard
 from rscore.figures import feasibility, style
 from rscore.figures.portfolio import portfolio_map
 from rscore.figures.scatter import framed, name_tag, points, stars
-from rscore.findings import FEASIBLE, INFEASIBLE, UNDECIDED
-from rscore.results import Result
-from rscore.tradeoffs import Portfolio
+from rscore.procedures.findings import FEASIBLE, INFEASIBLE, UNDECIDED
+from rscore.question import phrases
+from rscore.runs.results import Result
+from rscore.runs.tradeoffs import Portfolio
 
 
 def at_level(result: Result, level: int, chosen: int = -1, across: int = 0) -> go.Figure:
@@ -18,8 +19,8 @@ def at_level(result: Result, level: int, chosen: int = -1, across: int = 0) -> g
     assert study.objective is not None
     constraint = study.constraints[across]
     x, y = (
-        standings.means(study, result.findings, constraint.measure),
-        standings.objective_means(study, result.findings),
+        leaderboard.means(study, result.findings, constraint.measure),
+        leaderboard.objective_means(study, result.findings),
     )
     states = result.findings.at_level(study.levels[level])
     figure = go.Figure()
@@ -59,7 +60,7 @@ def objective_ranking(result: Result, chosen: int) -> go.Figure:
     """With no constraints to plot against: the leading systems' means."""
     study = result.study
     assert study.objective is not None
-    x = standings.objective_means(study, result.findings)
+    x = leaderboard.objective_means(study, result.findings)
     order, y = np.argsort(-study.objective.sign * x)[:25], np.zeros(len(x))
     y[order] = np.arange(len(order))
     sure, star = result.status == "complete", order == chosen
@@ -73,10 +74,10 @@ def overview(result: Result) -> go.Figure:
     """The one picture that best tells a result."""
     study = result.study
     up = 1 if len(study.constraints) > 1 else None
-    held = standings.preferred_positions(study, result.findings)
+    held = leaderboard.preferred_positions(study, result.findings)
     if study.method.answer == "feasibility":
         return feasibility.count_map(result, 0, up, held)
     if study.method.answer == "portfolio":
         return portfolio_map(Portfolio(result), 0, up, held)
-    (chosen,), (level,) = standings.leaders(study, result.findings)
+    (chosen,), (level,) = leaderboard.leaders(study, result.findings)
     return at_level(result, level, chosen) if study.tested else objective_ranking(result, chosen)

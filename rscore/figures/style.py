@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from rscore import phrases
-from rscore.findings import FEASIBLE, INFEASIBLE, UNDECIDED
-from rscore.study import Constraint, Objective
+from rscore.procedures.findings import FEASIBLE, INFEASIBLE, UNDECIDED
+from rscore.question import phrases
+from rscore.question.study import Constraint, Objective
 
 # From Okabe and Ito's palette for colour-blind readers.
 BLUE, RED, GREEN, GOLD, GREY = "#1f83c4", "#d55e00", "#009e73", "#e69f00", "#8a8f98"

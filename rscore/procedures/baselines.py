@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 
-from rscore.budgets import share
-from rscore.findings import NOBODY, UNDECIDED, Checks
+from rscore.procedures.budgets import share
 from rscore.procedures.contests import Ledger
 from rscore.procedures.feasibility import FeasibilityTest, decide_all
+from rscore.procedures.findings import NOBODY, UNDECIDED, Checks
 from rscore.procedures.one_phase import Outcome, Selector, kn, start_tests
+from rscore.question.study import Study
 from rscore.sampling.sampler import Sampler
-from rscore.study import Study
 
 
 def level_by_level(selector: Selector, sampler: Sampler) -> Outcome:

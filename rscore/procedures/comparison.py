@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rscore.arrays import Floats, Ints
+from rscore.basics.arrays import Floats, Ints
 from rscore.procedures.feasibility import boundary_for
 from rscore.procedures.intervals import MeanInterval
 from rscore.procedures.race import Block

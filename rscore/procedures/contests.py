@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rscore.arrays import Bools, Floats, Ints
-from rscore.findings import NOBODY, OPEN, Selection
+from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.procedures.findings import NOBODY, OPEN, Selection
 
 _CELLS_AT_ONCE = 2**22
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from rscore.arrays import Bools
-from rscore.findings import Findings
+from rscore.basics.arrays import Bools
 from rscore.procedures.baselines import level_by_level, restart_feasibility
+from rscore.procedures.findings import Findings
 from rscore.procedures.one_phase import Outcome, Selector, fap_plus, kn, rf, simultaneous
 from rscore.procedures.two_phase import TwoPhase
 from rscore.sampling.sampler import Sampler

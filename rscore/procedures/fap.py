@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rscore.arrays import Bools, Ints
-from rscore.findings import NOBODY, OPEN
+from rscore.basics.arrays import Bools, Ints
 from rscore.procedures.comparison import Comparison
 from rscore.procedures.contests import Ledger, find_beaten
 from rscore.procedures.feasibility import FeasibilityTest, level_stages
+from rscore.procedures.findings import NOBODY, OPEN
 from rscore.procedures.race import NEVER, Race
 from rscore.sampling.sampler import Sampler
 

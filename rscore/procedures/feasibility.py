@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from rscore import streams
-from rscore.arrays import Bools, Floats, Ints
-from rscore.boundaries import Boundary
-from rscore.findings import FEASIBLE, INFEASIBLE, UNDECIDED, Checks
+from rscore.basics import streams
+from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.procedures import history
+from rscore.procedures.boundaries import Boundary
+from rscore.procedures.findings import FEASIBLE, INFEASIBLE, UNDECIDED, Checks
 from rscore.procedures.intervals import Band, Interval, LikelihoodInterval, MeanInterval, WalkInterval
 from rscore.procedures.race import NEVER, Block, Race
+from rscore.question.study import Constraint, Study
 from rscore.sampling.sampler import Sampler
-from rscore.study import Constraint, Study
 
 _CELLS_AT_ONCE = 2**20
 

@@ -4,8 +4,8 @@ from dataclasses import fields
 
 import numpy as np
 
-from rscore.arrays import Bools, Floats, Ints
-from rscore.findings import Trajectories
+from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.procedures.findings import Trajectories
 from rscore.procedures.intervals import Band
 
 POINTS_PER_DOUBLING = 16  # of the stage, so a path of r values keeps about 16 log2(r) points

@@ -9,9 +9,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from rscore import streams
-from rscore.arrays import Floats, Ints
-from rscore.boundaries import Boundary, walk_barrier
+from rscore.basics import streams
+from rscore.basics.arrays import Floats, Ints
+from rscore.procedures.boundaries import Boundary, walk_barrier
 
 
 @dataclass(frozen=True, eq=False)

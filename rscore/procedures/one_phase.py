@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rscore import budgets
-from rscore.arrays import Bools, Ints
-from rscore.budgets import Errors, Shape, share
-from rscore.findings import Checks
+from rscore.basics.arrays import Bools, Ints
+from rscore.procedures import budgets
+from rscore.procedures.budgets import Errors, Shape, share
 from rscore.procedures.contests import Ledger
 from rscore.procedures.fap import eliminate
 from rscore.procedures.feasibility import FeasibilityTest, decide_all
+from rscore.procedures.findings import Checks
 from rscore.procedures.zak import zak_plus
+from rscore.question.study import Study
 from rscore.sampling.sampler import Sampler
-from rscore.study import Study
 
 Outcome = tuple[list[Checks], Ledger | None]
 Selector = Callable[[Sampler, Ints, float], tuple[list[FeasibilityTest], Ledger]]

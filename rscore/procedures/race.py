@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from rscore.arrays import Floats, Ints
+from rscore.basics.arrays import Floats, Ints
 from rscore.procedures.intervals import RunningMean
 from rscore.sampling.sampler import Sampler
 from rscore.sampling.supply import Halt

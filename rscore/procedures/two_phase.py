@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rscore import budgets
-from rscore.arrays import Ints
-from rscore.budgets import share
+from rscore.basics.arrays import Ints
+from rscore.procedures import budgets
+from rscore.procedures.budgets import share
 from rscore.procedures.contests import Ledger
 from rscore.procedures.fap import eliminate
 from rscore.procedures.feasibility import FeasibilityTest, decide_all, level_stages

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from rscore.arrays import Bools, Ints
-from rscore.budgets import Errors
-from rscore.findings import NOBODY
+from rscore.basics.arrays import Bools, Ints
+from rscore.procedures.budgets import Errors
 from rscore.procedures.comparison import Comparison
 from rscore.procedures.contests import Ledger, find_beaten
 from rscore.procedures.feasibility import FeasibilityTest, level_stages
+from rscore.procedures.findings import NOBODY
 from rscore.procedures.race import NEVER, Race
 from rscore.sampling.sampler import Sampler
 

@@ -1,10 +1,6 @@
-"""Read recorded replications from files as simulation tools write them.
+"""Files to a `Dataset`, in stages: `opening`, `finding` or `tools`, `columns`, `layouts` and `assembly`."""
 
-A file becomes a `Table` of cells (`text`, `typed`, `header`). Its layout is recognised (`detect`) and read
-into batches of replications (`plain`, `matrix`, `wide`), which `assemble` checks and joins into a `Dataset`.
-"""
-
-from rscore.readers.inputs import LAYOUTS, AmbiguousData, DataFile, ReadOptions, template
+from rscore.readers.common.inputs import LAYOUTS, AmbiguousData, DataFile, ReadOptions, template
 from rscore.readers.reading import append_files, read_files, read_frame
 
 __all__ = [

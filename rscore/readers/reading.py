@@ -5,14 +5,18 @@ from dataclasses import replace
 
 import pandas as pd
 
-from rscore.dataset import Dataset
-from rscore.errors import InputError, unknown
-from rscore.readers import detect, matrix, plain, typed, wide, words
-from rscore.readers.assemble import assemble, extend
-from rscore.readers.batch import Reading, side_by_side
-from rscore.readers.design import split_designs, with_design
-from rscore.readers.inputs import LAYOUTS, DataFile, ReadOptions, require_cells
-from rscore.readers.table import Table
+from rscore.basics.errors import InputError, unknown
+from rscore.readers.assembly.assemble import assemble, extend
+from rscore.readers.common import words
+from rscore.readers.common.dataset import Dataset
+from rscore.readers.common.inputs import LAYOUTS, DataFile, ReadOptions, require_cells
+from rscore.readers.common.table import Table
+from rscore.readers.layouts import detect, matrix, plain, wide
+from rscore.readers.layouts.batch import Reading, side_by_side
+from rscore.readers.layouts.design import split_designs, with_design
+from rscore.readers.opening import typed
+from rscore.readers.opening.formats import open_table
+from rscore.readers.tools import find_body
 
 _GUESS = ReadOptions()
 
@@ -30,7 +34,7 @@ def read_files(files: Sequence[DataFile], options: ReadOptions = _GUESS) -> Data
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions = _GUESS) -> Dataset:
     """Read a DataFrame as if it were a file called "data"."""
-    return _read([detect.find_body(typed.from_frame(DataFile("data", b""), frame))], _checked(options))
+    return _read([find_body(typed.from_frame(DataFile("data", b""), frame))], _checked(options))
 
 
 def append_files(dataset: Dataset, files: Sequence[DataFile], options: ReadOptions = _GUESS) -> Dataset:
@@ -56,7 +60,7 @@ def _open(files: Sequence[DataFile], options: ReadOptions) -> list[Table]:
     tables, cells = [], 0
     seen: dict[bytes, DataFile] = {}
     for file in files:
-        table = detect.find_body(detect.open_table(file, options))
+        table = find_body(open_table(file, options))
         cells += table.cells.size
         require_cells("the files", cells)
         if twin := seen.get(file.content):

@@ -8,12 +8,14 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from rscore import answers, phrases, tables
 from rscore.figures import selection
 from rscore.figures.portfolio import tradeoff
-from rscore.results import Result
-from rscore.study_file import study_to_toml
-from rscore.tradeoffs import Portfolio
+from rscore.question import phrases
+from rscore.question.study_file import study_to_toml
+from rscore.reports import sentences
+from rscore.runs import tables
+from rscore.runs.results import Result
+from rscore.runs.tradeoffs import Portfolio
 
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 _ROWS = 40
@@ -41,7 +43,7 @@ def _portfolio(result: Result) -> Iterator[str]:
     study, portfolio = result.study, Portfolio(result)
     held = study.levels[portfolio.preferred].tolist()
     yield "<h2>What relaxing the limits buys</h2>"
-    yield _figure(selection.overview(result), answers.picture_caption(result))
+    yield _figure(selection.overview(result), sentences.picture_caption(result))
     for n, constraint in enumerate(study.constraints):
         yield _figure(tradeoff(portfolio, n, held), f"The best on offer as the limit on {constraint.measure} relaxes.")
     if len(gains := portfolio.gains(held)):
@@ -55,14 +57,14 @@ def _portfolio(result: Result) -> Iterator[str]:
 
 
 def _body(result: Result, portfolio: Result | None) -> Iterator[str]:
-    study, answer = result.study, answers.answer(result)
+    study, answer = result.study, sentences.answer(result)
     yield f'<h1>Decision report</h1><div class="answer{" unfinished" if result.status != "complete" else ""}">'
     yield f'<p class="headline">{escape(answer.headline)}</p><p>{escape(" ".join(answer.details))}</p>'
-    yield f'<p class="note">{escape(answers.promise(result))}</p></div>'
+    yield f'<p class="note">{escape(sentences.promise(result))}</p></div>'
     if study.method.answer == "portfolio":
         yield from _portfolio(result)
     else:
-        yield _figure(selection.overview(result), answers.picture_caption(result))
+        yield _figure(selection.overview(result), sentences.picture_caption(result))
     if study.method.answer == "best":
         yield "<h2>The winner and its rivals</h2>" if result.best else "<h2>Where each system stands</h2>"
         yield _table(result, tables.ranking(study, result.findings).iloc[:, : 3 + len(study.measures)], 10)
@@ -72,14 +74,16 @@ def _body(result: Result, portfolio: Result | None) -> Iterator[str]:
         )
     if portfolio:
         yield from _portfolio(portfolio)
-        yield f'<p class="note">The portfolio is a run of its own. {escape(answers.promise(portfolio))}</p>'
+        yield f'<p class="note">The portfolio is a run of its own. {escape(sentences.promise(portfolio))}</p>'
     elif study.method.answer == "best" and study.tested:
         yield '<h2>The portfolio</h2><p class="note">Not sought. Run FAP+ to see what relaxing each limit buys.</p>'
     if len(needed := result.needed_table()):
         yield "<h2>What to simulate next</h2>" + _table(result, needed)
 
-    yield f"<h2>What is guaranteed</h2><p>{escape(answers.promise(result))}</p>" + _bullets(answers.guaranteed(result))
-    yield "<h2>What is not guaranteed</h2>" + _bullets(answers.not_guaranteed(result))
+    yield f"<h2>What is guaranteed</h2><p>{escape(sentences.promise(result))}</p>" + _bullets(
+        sentences.guaranteed(result)
+    )
+    yield "<h2>What is not guaranteed</h2>" + _bullets(sentences.not_guaranteed(result))
     warnings = {(w.name, w.measures): str(w) for run in (portfolio, result) if run for w in run.warnings}
     yield "<h2>Warnings</h2>" + (_bullets(warnings.values()) if warnings else "<p>None.</p>")
     yield (

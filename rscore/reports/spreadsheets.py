@@ -11,9 +11,11 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from rscore import answers, standings, tables
-from rscore.results import Result
-from rscore.study_file import study_to_toml
+from rscore.advice import leaderboard
+from rscore.question.study_file import study_to_toml
+from rscore.reports import sentences
+from rscore.runs import tables
+from rscore.runs.results import Result
 
 _MOST_COLUMNS = 16_000  # Excel stops at 16,384
 
@@ -32,12 +34,12 @@ def csv(table: pd.DataFrame) -> bytes:
 
 
 def sheets(result: Result) -> dict[str, pd.DataFrame]:
-    study, answer = result.study, answers.answer(result)
-    words = [answer.headline, *answer.details, answers.promise(result), *(f"Warning, {w}" for w in result.warnings)]
+    study, answer = result.study, sentences.answer(result)
+    words = [answer.headline, *answer.details, sentences.promise(result), *(f"Warning, {w}" for w in result.warnings)]
     found = {"Answer": pd.DataFrame({"answer": words}), "Systems": result.systems_table()}
     if study.method.answer == "portfolio":
         found["Portfolio"] = result.portfolio_table()
-    elif standings.has_levels(study):
+    elif leaderboard.has_levels(study):
         found["Levels"] = tables.levels_met(study, result.findings)
     if study.tested:
         matrix = result.feasibility_table().set_index("system")

@@ -2,13 +2,13 @@
 
 import threading
 
-from rscore.errors import InputError
+from rscore.basics.errors import InputError
+from rscore.question.study import Study
 from rscore.sampling.live import PythonSupply
 from rscore.sampling.store import Store
 from rscore.sampling.supply import ModelSupply, RecordedSupply, Supply
 from rscore.sampling.workers import Workers
 from rscore.sources import Model, PythonSource, RecordedSource
-from rscore.study import Study
 
 
 def open_supply(

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rscore.arrays import Bools, Floats, Ints
+from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.question.study import Study
 from rscore.sampling.store import Slab, Store
 from rscore.sampling.supply import Halt, SimulatedSupply
 from rscore.sampling.workers import Place, Workers
-from rscore.simulator import Job
+from rscore.simulators.calling import Job
 from rscore.sources import PythonSource
-from rscore.study import Study
 
 
 class PythonSupply(SimulatedSupply):

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rscore.arrays import Floats, Ints
-from rscore.findings import Status
-from rscore.sampling.supply import Halt, Supply
+from rscore.basics.arrays import Floats, Ints
+from rscore.sampling.supply import Halt, Status, Supply
 
 _EARLY_VALUES = 2**21  # in all, of each measure
 _EARLY_STAGES = 400

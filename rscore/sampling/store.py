@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rscore import limits
-from rscore.arrays import Floats, Ints
+from rscore.basics import limits
+from rscore.basics.arrays import Floats, Ints
+from rscore.question.study import Study
 from rscore.sources import Model, Source
-from rscore.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,17 @@
 """One way to ask any source for a block of replications."""
 
 from abc import ABC, abstractmethod
+from typing import Literal
 
 import numpy as np
 
-from rscore import streams
-from rscore.arrays import Bools, Floats, Ints
-from rscore.findings import Status
+from rscore.basics import streams
+from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.question.study import Study
 from rscore.sampling.store import Slab, Store
 from rscore.sources import Model, RecordedSource
-from rscore.study import Study
+
+Status = Literal["complete", "needs-data", "budget", "cancelled"]
 
 _MOST_AT_ONCE = 2**18  # replications in a block
 _MOST_DRAWS = 2**24  # random numbers in a block, so that a cancel is heard within a second or so

@@ -9,9 +9,10 @@ from contextlib import ExitStack
 from functools import partial
 from typing import NamedTuple, Self
 
-from rscore import settings, simulator
-from rscore.errors import InputError
-from rscore.simulator import Batch, Job
+from rscore.basics import settings
+from rscore.basics.errors import InputError
+from rscore.simulators import calling
+from rscore.simulators.calling import Batch, Job
 
 _TASK_SECONDS = 0.03  # quick replications travel in groups this long, to be worth the trip
 _POLL_SECONDS = 0.1
@@ -52,7 +53,7 @@ class Workers:
 
     def run(
         self,
-        simulate: simulator.Simulate,
+        simulate: calling.Simulate,
         measures: Sequence[str],
         jobs: Mapping[Place, Job],
         spare: Iterator[tuple[Place, Job]],
@@ -62,7 +63,7 @@ class Workers:
 
         Workers that would otherwise wait for the last of them start on `spare` jobs, which may outlast the call.
         """
-        task = partial(simulator.run_jobs, simulate, measures)
+        task = partial(calling.run_jobs, simulate, measures)
         if self.count == 1 and self._scheduler is None:
             for place, job in jobs.items():
                 if cancel.is_set() or self.faults:
@@ -120,7 +121,7 @@ class Workers:
         if self._scheduler is None:
             from loky import ProcessPoolExecutor
 
-            pool = ProcessPoolExecutor(self.count, initializer=simulator.ignore_interrupts)
+            pool = ProcessPoolExecutor(self.count, initializer=calling.ignore_interrupts)
             self._cleanup.callback(pool.shutdown, kill_workers=True)
             return pool
         try:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
-from rscore import streams
-from rscore.arrays import Floats, Ints
-from rscore.errors import unknown
+from rscore.basics import streams
+from rscore.basics.arrays import Floats, Ints
+from rscore.basics.errors import unknown
 
 
 class Source(ABC):

@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from rscore import limits, settings, streams
-from rscore.arrays import Floats, Ints
-from rscore.errors import InputError
-from rscore.grid import parse_grid
+from rscore.basics import limits, settings, streams
+from rscore.basics.arrays import Floats, Ints
+from rscore.basics.errors import InputError
+from rscore.basics.grid import parse_grid
 from rscore.sources.base import Model
 
 MEAN_DEMAND = 25

@@ -6,8 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
-from rscore import limits, settings, simulator
-from rscore.errors import InputError
+from rscore.basics import limits, settings
+from rscore.basics.errors import InputError
+from rscore.simulators import calling
 from rscore.sources.base import Source
 
 
@@ -23,7 +24,7 @@ class PythonSource(Source):
 
     kind: ClassVar[str] = "python"
 
-    function: simulator.Simulate | str
+    function: calling.Simulate | str
     systems: Mapping[str, Mapping[str, Any]]
     folder: Path | None = Path()
 
@@ -67,7 +68,7 @@ class PythonSource(Source):
         return {"function": function, "systems": self.systems}
 
     @cached_property
-    def simulate(self) -> simulator.Simulate:
+    def simulate(self) -> calling.Simulate:
         """The function, loaded and ready to send to workers."""
         if not isinstance(self.function, str):
             return self.function
@@ -80,8 +81,8 @@ class PythonSource(Source):
         file, _, name = self.function.rpartition(":")
         path = self.folder / file
         try:
-            script = simulator.Script(path, name, path.read_bytes())
+            script = calling.Script(path, name, path.read_bytes())
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot read the simulator {path}: {error}", "function") from None
-        simulator.load(script)
+        calling.load(script)
         return script

@@ -10,10 +10,10 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from rscore import settings
-from rscore.arrays import Floats, Ints
-from rscore.dataset import Dataset
+from rscore.basics import settings
+from rscore.basics.arrays import Floats, Ints
 from rscore.readers import DataFile, ReadOptions, append_files, read_files, read_frame
+from rscore.readers.common.dataset import Dataset
 from rscore.sources.base import Source
 
 FileLike = DataFile | str | PathLike[str]

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from rscore import limits, settings, streams
-from rscore.arrays import Floats, Ints
-from rscore.errors import InputError
+from rscore.basics import limits, settings, streams
+from rscore.basics.arrays import Floats, Ints
+from rscore.basics.errors import InputError
 from rscore.sources.base import Model
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from rscore.errors import InputError
-from rscore.grid import exact, parse_number
+from rscore.basics.errors import InputError
+from rscore.basics.grid import exact, parse_number
 
 
 def _control(

@@ -5,12 +5,13 @@ from functools import partial
 
 import streamlit as st
 
-from rscore import answers, reports, storage
-from rscore.errors import counted
-from rscore.methods import Answer
+from rscore.basics.errors import counted
+from rscore.question.methods import Answer
 from rscore.readers import DataFile
-from rscore.results import Result
-from rscore.runner import FAULT
+from rscore.reports import document, sentences, spreadsheets
+from rscore.runs import storage
+from rscore.runs.results import Result
+from rscore.runs.runner import FAULT
 from rscore.ui import running, widgets
 from rscore.ui.workspace import Workspace
 
@@ -55,11 +56,11 @@ def answer_page(
 
 
 def _sentence(result: Result, current: bool) -> None:
-    found = answers.answer(result)
+    found = sentences.answer(result)
     with st.container(key="answer" if current and result.status == "complete" else "answer-open"):
         st.subheader(widgets.plain(("Out of date: " if not current else "") + found.headline), anchor=False)
         st.markdown(widgets.plain(" ".join(found.details)))
-        widgets.caption(answers.promise(result))
+        widgets.caption(sentences.promise(result))
     for warning in result.warnings:
         if warning.name not in _WARNINGS:  # these change what the answer means, so they are never tucked away
             (st.error if warning.name == FAULT else st.warning)(widgets.plain(warning.message))
@@ -80,9 +81,9 @@ def _actions(space: Workspace, result: Result, brief: bool) -> None:
         portfolio = None
     with st.popover("Download", icon=":material/download:"):
         widgets.download(
-            "Decision report (HTML)", partial(reports.html, result, portfolio), "report.html", width="stretch"
+            "Decision report (HTML)", partial(document.html, result, portfolio), "report.html", width="stretch"
         )
-        widgets.download("Tables (Excel)", partial(reports.workbook, result), "tables.xlsx", width="stretch")
+        widgets.download("Tables (Excel)", partial(spreadsheets.workbook, result), "tables.xlsx", width="stretch")
         widgets.download(
             "Saved run, to open again", partial(storage.run_to_bytes, result), f"run{storage.SUFFIX}", width="stretch"
         )
@@ -91,9 +92,9 @@ def _actions(space: Workspace, result: Result, brief: bool) -> None:
 def _small_print(result: Result) -> None:
     with st.popover("What is guaranteed?"):
         st.markdown("**Right means**")
-        widgets.bullets(answers.guaranteed(result))
+        widgets.bullets(sentences.guaranteed(result))
         st.markdown("**Limits**")
-        widgets.bullets(answers.not_guaranteed(result))
+        widgets.bullets(sentences.not_guaranteed(result))
     if warnings := [warning for warning in result.warnings if warning.name in _WARNINGS]:
         with st.popover(f":orange[{counted(len(warnings), 'warning')}]", icon=":material/warning:"):
             for warning in warnings:

@@ -3,18 +3,20 @@
 import numpy as np
 import streamlit as st
 
-from rscore import answers, standings, tables
-from rscore.errors import counted
+from rscore.advice import leaderboard
+from rscore.basics.errors import counted
 from rscore.figures import selection
-from rscore.findings import FEASIBLE, INFEASIBLE
-from rscore.results import Result
+from rscore.procedures.findings import FEASIBLE, INFEASIBLE
+from rscore.reports import sentences
+from rscore.runs import tables
+from rscore.runs.results import Result
 from rscore.ui import widgets
 from rscore.ui.workspace import Workspace
 
 
 def overview_body(space: Workspace, result: Result) -> None:
     widgets.chart(selection.overview(result), "overview")
-    widgets.caption(answers.picture_caption(result))
+    widgets.caption(sentences.picture_caption(result))
     page = {"feasibility": "Feasibility", "best": "Best system", "portfolio": "Portfolio"}[result.study.method.answer]
     label = "See the shortlist, and what to simulate next" if result.status == "needs-data" else "See the details"
     widgets.link(page, label, icon=":material/arrow_forward:")
@@ -22,7 +24,7 @@ def overview_body(space: Workspace, result: Result) -> None:
 
 def best_body(space: Workspace, result: Result) -> None:
     study = result.study
-    (chosen,), (level,) = standings.leaders(study, result.findings)
+    (chosen,), (level,) = leaderboard.leaders(study, result.findings)
     if study.tested:
         narrow = level and sum(len(tables.threshold_column(constraint)) for constraint in study.constraints) <= 32
         picture, levels = st.columns([3, 2], gap="large") if narrow else (st.container(), st.container())
@@ -30,7 +32,7 @@ def best_body(space: Workspace, result: Result) -> None:
             measures = [constraint.measure for constraint in study.constraints]
             across = st.selectbox("Plot against", measures, width=260) if len(measures) > 1 else measures[0]
             widgets.chart(selection.at_level(result, level, chosen, measures.index(across)), "best")
-            widgets.caption(answers.picture_caption(result))
+            widgets.caption(sentences.picture_caption(result))
         if level:
             with levels:
                 _levels(result, level)
@@ -52,7 +54,7 @@ def best_body(space: Workspace, result: Result) -> None:
 
 def _levels(result: Result, level: int) -> None:
     study = result.study
-    states = standings.level_states(study, result.findings)[: level + 1]
+    states = leaderboard.level_states(study, result.findings)[: level + 1]
     table = tables.levels(study).head(level + 1)
     table.insert(1, "met?", np.select([states == FEASIBLE, states == INFEASIBLE], ["✓ yes", "✗ no"], "? undecided"))
     st.markdown(f"**This level, and the {counted(level, 'level')} that you prefer to it**")

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
-from rscore import answers, lessons
-from rscore.figures import lessons as pictures
+from rscore.classroom import lessons, pictures
+from rscore.classroom.lessons import Setup
 from rscore.figures import trajectory
-from rscore.findings import DECISION_NAMES, UNDECIDED
-from rscore.lessons import Setup
-from rscore.runner import run
+from rscore.procedures.findings import DECISION_NAMES, UNDECIDED
+from rscore.reports import sentences
+from rscore.runs.runner import run
+from rscore.runs.validation import share_interval
 from rscore.ui import address, widgets
-from rscore.validation import share_interval
 
 _USUAL = Setup()
 _BOUNDARIES = {"triangular": "Triangular", "straight": "Straight", "adaptive": "Adaptive"}
@@ -180,7 +180,7 @@ def _berf() -> Callable[[], None]:
             f"**{DECISION_NAMES[result.findings.checks[0].decision[0, 0]]} after {len(walk):,} replications**."
         )
         widgets.chart(pictures.berf_walk(walk, barrier), "lesson")
-        widgets.caption(answers.guaranteed(result)[0])
+        widgets.caption(sentences.guaranteed(result)[0])
 
     return show
 
@@ -196,7 +196,7 @@ def _zak() -> Callable[[], None]:
             "has no hope of an earlier level."
         )
         widgets.chart(pictures.zak_replay(result), "lesson")
-        widgets.caption(answers.answer(result).headline)
+        widgets.caption(sentences.answer(result).headline)
 
     return show
 

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from rscore import preview, settings
-from rscore.errors import InputError
-from rscore.grid import exact, format_grid, parse_number
-from rscore.methods import MAIN, Answer
-from rscore.preference import Preference
+from rscore.advice import preview
+from rscore.basics import settings
+from rscore.basics.errors import InputError
+from rscore.basics.grid import exact, format_grid, parse_number
+from rscore.question.methods import MAIN, Answer
+from rscore.question.preference import Preference
+from rscore.question.study import Constraint, Objective, Study
 from rscore.sources import RecordedSource, Source
-from rscore.study import Constraint, Objective, Study
 
 OWN = "own"
 MANY_SYSTEMS = 50

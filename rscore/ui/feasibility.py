@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from rscore import passes, phrases, standings, tables
-from rscore.errors import InputError, counted
+from rscore.advice import leaderboard
+from rscore.basics.errors import InputError, counted
+from rscore.basics.grid import format_grid, parse_grid
+from rscore.basics.settings import blame
 from rscore.figures import feasibility, style
-from rscore.findings import DECISION_NAMES, FEASIBLE, INFEASIBLE, UNDECIDED
-from rscore.grid import format_grid, parse_grid
-from rscore.results import Result
-from rscore.settings import blame
+from rscore.procedures.findings import DECISION_NAMES, FEASIBLE, INFEASIBLE, UNDECIDED
+from rscore.question import phrases
+from rscore.runs import passes, tables
+from rscore.runs.results import Result
 from rscore.ui import widgets
 from rscore.ui.workspace import Workspace
 
@@ -27,7 +29,7 @@ _MOST_TINTED = 12_000  # cells; tinting more is slow, and the marks say the same
 def feasibility_body(space: Workspace, result: Result) -> None:
     study = result.study
     st.subheader("Choose your limits", anchor=False)
-    held = widgets.threshold_sliders(study, standings.preferred_positions(study, result.findings), "feasibility")
+    held = widgets.threshold_sliders(study, leaderboard.preferred_positions(study, result.findings), "feasibility")
     states = result.findings.at_level(held)
     left, right = st.columns(2, gap="large")
     with left:
@@ -57,7 +59,9 @@ def _systems_at(result: Result, held: list[int], states: np.ndarray) -> None:
         table = result.systems_table()
         table.insert(1, "decision", DECISION_NAMES[states], allow_duplicates=True)
         merit = (
-            -study.objective.sign * standings.objective_means(study, result.findings) if study.objective else 0 * states
+            -study.objective.sign * leaderboard.objective_means(study, result.findings)
+            if study.objective
+            else 0 * states
         )
         order = np.lexsort((merit, -states))[: sure + unsure]
         widgets.table(table.iloc[order], "feasible-systems", study, rows=7)
@@ -78,7 +82,9 @@ def _matrix(result: Result) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         position = measures.index(st.selectbox("Constraint", measures, width=320))
         constraint = study.constraints[position]
-        order = np.argsort(constraint.sign * standings.means(study, result.findings, constraint.measure), kind="stable")
+        order = np.argsort(
+            constraint.sign * leaderboard.means(study, result.findings, constraint.measure), kind="stable"
+        )
         matrix = tables.feasibility(study, result.findings, position).iloc[order]
         matrix = widgets.system_filter(matrix, study, "matrix")
     widgets.table(matrix, "feasibility", dress=_dress)

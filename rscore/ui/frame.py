@@ -6,8 +6,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from rscore.study import Study
-from rscore.study_file import study_to_toml
+from rscore.question.study import Study
+from rscore.question.study_file import study_to_toml
 from rscore.ui import widgets
 from rscore.ui.workspace import Workspace, workspace
 

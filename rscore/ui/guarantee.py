@@ -6,17 +6,17 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from rscore import bundle, settings
-from rscore.errors import InputError, counted
+from rscore.basics import bundle, settings
+from rscore.basics.errors import InputError, counted
+from rscore.basics.grid import exact
 from rscore.figures import guarantee
-from rscore.grid import exact
-from rscore.methods import METHODS
-from rscore.study import Study
-from rscore.study_file import load_study
+from rscore.question.methods import METHODS
+from rscore.question.study import Study
+from rscore.question.study_file import load_study
+from rscore.runs.validation import Validation, require_truth, validate
 from rscore.ui import answer, widgets
 from rscore.ui.jobs import Job
 from rscore.ui.workspace import Workspace
-from rscore.validation import Validation, require_truth, validate
 
 _OWN = "The present study"
 _CASES = {

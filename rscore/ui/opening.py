@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from rscore import bundle, storage
-from rscore.errors import InputError, listing
+from rscore.basics import bundle
+from rscore.basics.errors import InputError, listing
+from rscore.question.study_file import load_study, read_uploaded_study
 from rscore.readers import DataFile
+from rscore.runs import storage
 from rscore.sources import RecordedSource, Source
-from rscore.study_file import load_study, read_uploaded_study
 from rscore.ui import widgets
 from rscore.ui.draft import Draft
 from rscore.ui.workspace import Work, Workspace

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from rscore import phrases, standings
-from rscore.errors import counted
+from rscore.advice import leaderboard
+from rscore.basics.errors import counted
 from rscore.figures.portfolio import portfolio_map, tradeoff, wins
-from rscore.results import Result
-from rscore.tradeoffs import Portfolio
+from rscore.question import phrases
+from rscore.runs.results import Result
+from rscore.runs.tradeoffs import Portfolio
 from rscore.ui import widgets
 from rscore.ui.workspace import Workspace
 
@@ -86,7 +87,7 @@ def _best_there(portfolio: Portfolio, held: list[int]) -> None:
         for measure, (part, sign) in (
             {study.objective.measure: (study.objective, study.objective.sign)} | better
         ).items():
-            means = standings.means(study, result.findings, measure)
+            means = leaderboard.means(study, result.findings, measure)
             change = means[pick] - means[portfolio.picks[base]] if compare else 0
             delta = f"{phrases.change(part, change)} ({'better' if change * sign > 0 else 'worse'})" if change else None
             st.metric(

@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from rscore import tables
-from rscore.errors import counted, listing
+from rscore.basics.errors import counted, listing
 from rscore.readers import LAYOUTS, DataFile, ReadOptions, template
+from rscore.runs import tables
 from rscore.sources import RecordedSource
 from rscore.ui import opening, widgets
 from rscore.ui.workspace import Workspace

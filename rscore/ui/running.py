@@ -4,12 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from rscore import forecast, limits, phrases
-from rscore.errors import InputError
-from rscore.methods import MAIN, METHODS, Answer
-from rscore.runner import Execution
+from rscore.advice import forecast
+from rscore.basics import limits
+from rscore.basics.errors import InputError
+from rscore.question import phrases
+from rscore.question.methods import MAIN, METHODS, Answer
+from rscore.question.study import Study
+from rscore.runs.runner import Execution
 from rscore.sources import Model, PythonSource, RecordedSource
-from rscore.study import Study
 from rscore.ui import widgets
 from rscore.ui.workspace import Workspace, execution
 

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from rscore import preview, settings
-from rscore.errors import InputError
+from rscore.advice import preview
+from rscore.basics import settings
+from rscore.basics.errors import InputError
+from rscore.basics.grid import format_grid
 from rscore.figures import setup
-from rscore.grid import format_grid
 from rscore.sources import BernoulliSource, InventorySource, NormalSource, PythonSource, Source
 from rscore.ui import opening, widgets
 from rscore.ui.recorded import recorded_source

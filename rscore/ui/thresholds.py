@@ -4,11 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from rscore import limits, phrases, settings, tables
-from rscore.errors import InputError, counted
+from rscore.basics import limits, settings
+from rscore.basics.errors import InputError, counted
 from rscore.figures import setup
-from rscore.preference import ORDERS
-from rscore.study import Constraint, Objective, Study
+from rscore.question import phrases
+from rscore.question.preference import ORDERS
+from rscore.question.study import Constraint, Objective, Study
+from rscore.runs import tables
 from rscore.ui import systems, widgets
 from rscore.ui.draft import OWN, ConstraintDraft, Draft, levels_text
 from rscore.ui.workspace import Work, Workspace

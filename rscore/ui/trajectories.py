@@ -3,17 +3,20 @@
 import numpy as np
 import streamlit as st
 
-from rscore import standings
-from rscore.errors import counted
+from rscore.advice import leaderboard
+from rscore.basics.errors import counted
 from rscore.figures import trajectory
-from rscore.results import Result
+from rscore.runs.results import Result
 from rscore.ui import answer, widgets
 from rscore.ui.workspace import Workspace
 
 
 def _most_telling(result: Result) -> int:
     """The winner, or else the system that took longest."""
-    if result.study.method.answer == "best" and (leader := standings.leaders(result.study, result.findings)[0][0]) >= 0:
+    if (
+        result.study.method.answer == "best"
+        and (leader := leaderboard.leaders(result.study, result.findings)[0][0]) >= 0
+    ):
         return int(leader)
     return int(np.argmax(result.findings.replications))
 
@@ -45,7 +48,7 @@ def trajectories_body(space: Workspace) -> None:
         row = study.systems.index(name)
         words = f"{name} took {counted(int(result.findings.replications[row]), 'replication')}."
         if study.method.answer == "best":
-            words += f" {standings.outcomes(study, result.findings)[row][1]}."
+            words += f" {leaderboard.outcomes(study, result.findings)[row][1]}."
         st.markdown(
             widgets.plain(
                 f"A threshold is decided at the moment that the interval lies wholly on one side of it. {words}"

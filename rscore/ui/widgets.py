@@ -13,12 +13,14 @@ import streamlit as st
 from streamlit.errors import StreamlitAPIException
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from rscore import phrases, reports, tables
-from rscore.errors import counted
-from rscore.grid import exact
+from rscore.basics.errors import counted
+from rscore.basics.grid import exact
+from rscore.basics.settings import WholeSetting
+from rscore.question import phrases
+from rscore.question.study import Study
 from rscore.readers import DataFile
-from rscore.settings import WholeSetting
-from rscore.study import Study
+from rscore.reports import spreadsheets
+from rscore.runs import tables
 
 PAGES = {
     "Home": "app.py",
@@ -158,7 +160,7 @@ def table(
     more = f" ({_ROWS_SHOWN:,} shown)" if len(data) > _ROWS_SHOWN else ""
     download(
         f"Download {counted(len(data), 'row')}{more}",
-        partial(reports.csv, data),
+        partial(spreadsheets.csv, data),
         f"{name}.csv",
         type="tertiary",
     )

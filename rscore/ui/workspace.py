@@ -10,20 +10,22 @@ from typing import Any
 
 import streamlit as st
 
-from rscore import bundle, limits, passes, preview, storage
-from rscore.errors import InputError
-from rscore.forecast import Estimate
-from rscore.methods import MAIN, Answer
+from rscore.advice import preview
+from rscore.advice.forecast import Estimate
+from rscore.basics import bundle, limits
+from rscore.basics.errors import InputError
+from rscore.question.methods import MAIN, Answer
+from rscore.question.study import Study
 from rscore.readers import DataFile
-from rscore.results import Result
-from rscore.runner import Execution, SimulatorError
+from rscore.runs import passes, storage
+from rscore.runs.results import Result
+from rscore.runs.runner import Execution, SimulatorError
+from rscore.runs.validation import Validation
 from rscore.sampling.store import Store
 from rscore.sources import Model, RecordedSource, Source
-from rscore.study import Study
 from rscore.ui import STUDY_VARIABLE, WORKERS_VARIABLE
 from rscore.ui.draft import ConstraintDraft, Draft
 from rscore.ui.jobs import Job
-from rscore.validation import Validation
 
 _BRIEF_SECONDS = 1.0  # a job this quick needs no progress bar
 

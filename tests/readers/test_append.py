@@ -2,7 +2,7 @@
 
 import pytest
 
-from rscore.errors import InputError
+from rscore.basics.errors import InputError
 from rscore.readers import append_files
 from tests.readers.support import PLAIN, assert_same, column, file, files, noted, read, sample
 

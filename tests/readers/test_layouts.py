@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rscore.errors import InputError
+from rscore.basics.errors import InputError
 from rscore.readers import LAYOUTS, AmbiguousData, read_frame, template
 from tests.readers.support import PLAIN, assert_same, column, file, files, noted, read, sample, workbook
 

@@ -10,7 +10,7 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rscore.errors import InputError
+from rscore.basics.errors import InputError
 from rscore.readers import LAYOUTS, ReadOptions, append_files, read_files, read_frame
 from tests.readers.support import PLAIN, SAMPLES, assert_same, column, file, read, workbook
 

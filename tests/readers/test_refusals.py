@@ -5,8 +5,8 @@ import struct
 import pandas as pd
 import pytest
 
-from rscore import limits
-from rscore.errors import InputError
+from rscore.basics import limits
+from rscore.basics.errors import InputError
 from rscore.readers import DataFile
 from tests.readers.support import PLAIN, files, read, sample, workbook
 

@@ -1,0 +1,1 @@
+"""What is said beside the answer: warnings, costs, starting values and who leads."""

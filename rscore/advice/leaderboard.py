@@ -1,0 +1,111 @@
+"""Reading the findings: which levels are met, who leads an unfinished contest, and why a system lost."""
+
+import numpy as np
+
+from rscore.basics import limits
+from rscore.basics.arrays import Floats, Ints
+from rscore.procedures.findings import FEASIBLE, INFEASIBLE, NOBODY, OPEN, UNDECIDED, Findings, Selection
+from rscore.question import phrases
+from rscore.question.study import Study
+
+
+def has_levels(study: Study) -> bool:
+    """Whether the levels are few enough to list. A feasibility study may have far more."""
+    count = study.level_count
+    return bool(study.tested) and count <= limits.LEVELS and count * len(study.systems) <= limits.CELLS
+
+
+def level_states(study: Study, findings: Findings) -> Ints:
+    """Per level: FEASIBLE if some system meets it, INFEASIBLE if none does, else UNDECIDED."""
+    return findings.at_levels(study.levels).max(axis=0)
+
+
+def first_met(study: Study, findings: Findings) -> int | None:
+    """The position of the most preferred level that some system is known to meet."""
+    if not has_levels(study):
+        return None
+    met = np.flatnonzero(level_states(study, findings) == FEASIBLE)
+    return int(met[0]) if met.size else None
+
+
+def preferred_positions(study: Study, findings: Findings) -> list[int]:
+    """The thresholds of that level, or else the loosest ones."""
+    level = first_met(study, findings)
+    return [len(c.thresholds) - 1 for c in study.tested] if level is None else study.levels[level].tolist()
+
+
+def means(study: Study, findings: Findings, measure: str) -> Floats:
+    return findings.means[:, study.measures.index(measure)]
+
+
+def objective_means(study: Study, findings: Findings) -> Floats:
+    assert study.objective is not None
+    return means(study, findings, study.objective.measure)
+
+
+def leaders(study: Study, findings: Findings) -> tuple[Ints, Ints]:
+    """Per contest, its winner or else the contender that looks best so far (or NOBODY), and at which level.
+
+    A leader rests on sample means alone, and carries no guarantee.
+    """
+    selection, objective = findings.selection, study.objective
+    assert selection is not None and objective is not None
+    systems, levels = selection.winner.copy(), selection.level.copy()
+    if (systems != OPEN).all():
+        return systems, levels
+    merit = np.nan_to_num(objective.sign * objective_means(study, findings), nan=-np.inf)
+    looks_feasible = np.repeat(np.isfinite(merit)[:, None], study.level_count + 1, axis=1)
+    for n, (constraint, checks) in enumerate(zip(study.tested, findings.checks, strict=True)):
+        mean = means(study, findings, constraint.measure)[:, None]
+        meets = constraint.sign * (mean - np.array(constraint.thresholds)) <= 0
+        meets = np.where(checks.decision == UNDECIDED, meets, checks.decision == FEASIBLE)
+        looks_feasible[:, :-1] &= meets[:, study.levels[:, n]]
+    for contest in np.flatnonzero(systems == OPEN):
+        still_in = selection.dropped[:, contest] == 0
+        if study.method.answer == "best" and study.tested:
+            hopeful = np.flatnonzero(looks_feasible[still_in, : levels[contest] + 1].any(axis=0))
+            levels[contest] = hopeful[0] if hopeful.size else levels[contest]
+        candidates = still_in & looks_feasible[:, levels[contest]]
+        systems[contest] = np.where(candidates, merit, -np.inf).argmax() if candidates.any() else NOBODY
+    return systems, levels
+
+
+def _level_when(study: Study, selection: Selection, stage: int) -> int:
+    """The level at which a system was beaten. ZAK+ may have moved on to an earlier one since."""
+    if study.procedure != "zak+":
+        return int(selection.level[0])
+    earlier = selection.tightenings[selection.tightenings[:, 0] <= stage]
+    return int(earlier[-1, 1]) if len(earlier) else study.level_count - 1
+
+
+def outcomes(study: Study, findings: Findings) -> list[tuple[str, str]]:
+    """Per system, its outcome in the search for the best, in one word, and the reason for it."""
+    selection = findings.selection
+    assert selection is not None
+    level, ties = int(selection.level[0]), set(map(tuple, selection.ties.tolist()))
+
+    def outcome(system: int) -> tuple[str, str]:
+        stage, by = selection.dropped[system, 0], selection.beaten_by[system, 0]
+        if system == selection.winner[0]:
+            return "best", f"Meets {phrases.level(study, level)}" if study.tested else "Best of all"
+        if not stage:
+            return "undecided", "Still in the running"
+        if by == NOBODY:
+            return "infeasible", _failures(study, findings, system, level)
+        rival, at = phrases.system(study.systems[by]), _level_when(study, selection, stage)
+        if at > level:  # it left before the search reached this level, which it had already failed
+            return "infeasible", f"{_failures(study, findings, system, level)}; beaten by {rival} at level {at + 1}"
+        if (by, system) in ties:
+            return "tied", f"Equal to {rival}, which is listed first"
+        return "beaten", f"Beaten by {rival}"
+
+    return [outcome(system) for system in range(len(study.systems))]
+
+
+def _failures(study: Study, findings: Findings, system: int, level: int) -> str:
+    failed = [
+        f"{constraint.measure} {phrases.limit(constraint, constraint.thresholds[position])}"
+        for constraint, checks, position in zip(study.constraints, findings.checks, study.levels[level], strict=True)
+        if checks.decision[system, position] == INFEASIBLE
+    ]
+    return f"Fails {' and '.join(failed) or 'its limits'} (level {level + 1})"

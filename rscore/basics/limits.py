@@ -1,0 +1,27 @@
+"""Sizes past which rscore refuses at once, before it allocates anything."""
+
+from rscore.basics.errors import InputError
+
+MEGABYTE = 2**20
+
+FILE_BYTES = 200 * MEGABYTE
+UNPACKED_BYTES = 1024 * MEGABYTE  # what a workbook, a Parquet file or a saved run may expand to
+STUDY_BYTES = 20 * MEGABYTE
+DATA_CELLS = 50_000_000
+SYSTEMS = 100_000
+COMPARED_SYSTEMS = 5_000  # finding a best system keeps a record for every pair
+CONSTRAINTS = 50
+THRESHOLDS = 2_000  # per constraint
+LEVELS = 100_000
+OWN_LEVELS = 5_000  # listed one by one; each is checked against all before it
+CELLS = 20_000_000  # systems x thresholds, systems x levels, and first-stage replications
+PERIODS = 10_000  # of one inventory replication
+MAGNITUDE = 1e100  # of a number; squares and sums of anything smaller stay finite
+KEPT_BYTES = 256 * MEGABYTE  # replications of a built-in model kept for the next run
+
+
+def require(count: int, limit: int, what: str, advice: str = "", field: str | None = None) -> None:
+    """Refuse `count` of `what` if that is past `limit`."""
+    if count > limit:
+        shown = f"{count:,}" if count < 10**15 else f"about 1e{len(str(count)) - 1}"
+        raise InputError(f"That makes {shown} {what}, and the limit is {limit:,}. {advice}".strip(), field)

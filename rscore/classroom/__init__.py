@@ -1,0 +1,1 @@
+"""The lessons: their paths, pictures and animation. No Streamlit."""

@@ -1,0 +1,71 @@
+"""Preference orders: which combinations of thresholds count as levels, and in what order."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rscore.basics import limits
+from rscore.basics.arrays import Ints
+from rscore.basics.errors import InputError
+from rscore.basics.grid import exact
+
+ORDERS = {
+    "ranked": "Ranked: relax the least important constraint first",
+    "equal": "Equally important: relax all constraints together",
+    "total-violation": "Total violation: take the fewest steps of relaxation in all",
+}
+
+Grids = Sequence[Sequence[float]]
+Preference = str | Sequence[Sequence[float]]
+
+
+def count_levels(preference: Preference, grids: Grids) -> int:
+    if not isinstance(preference, str):
+        return len(preference)
+    sizes = [len(grid) for grid in grids]
+    return max(sizes, default=1) if preference == "equal" else math.prod(sizes)
+
+
+def build_levels(preference: Preference, grids: Grids) -> Ints:
+    """A row per level, most preferred first, holding each threshold's position in its grid."""
+    count = count_levels(preference, grids)
+    advice = "Use fewer thresholds, the equal order or your own list of levels."
+    limits.require(count, limits.LEVELS, "levels", advice, "preference")
+    if not isinstance(preference, str):
+        return _own_levels(preference, grids)
+    sizes = np.array([len(grid) for grid in grids], dtype=int)
+    order = np.arange(count)[:, None]
+    if preference == "equal":
+        return np.minimum(order, sizes - 1)
+    ranked = order // (count // np.cumprod(sizes)) % sizes
+    return ranked if preference == "ranked" else ranked[np.argsort(ranked.sum(axis=1), kind="stable")]
+
+
+def _own_levels(listed: Sequence[Sequence[float]], grids: Grids) -> Ints:
+    limits.require(len(listed), limits.OWN_LEVELS, "levels of your own", field="preference")
+    if not listed:
+        raise InputError("The list of levels is empty.", "preference")
+    positions = [{threshold: position for position, threshold in enumerate(grid)} for grid in grids]
+    levels = np.empty((len(listed), len(grids)), dtype=int)
+    for row, level in enumerate(listed):
+        if len(level) != len(grids):
+            raise InputError(
+                f"Level {row + 1} needs one threshold per constraint: {len(grids)}, not {len(level)}.", "preference"
+            )
+        for column, threshold in enumerate(level):
+            if threshold not in positions[column]:
+                raise InputError(
+                    f"Level {row + 1} uses {exact(threshold)}, which is not among the thresholds "
+                    f"of constraint {column + 1}.",
+                    "preference",
+                )
+            levels[row, column] = positions[column][threshold]
+        looser = np.flatnonzero((levels[:row] >= levels[row]).all(axis=1))
+        if looser.size:
+            raise InputError(
+                f"Level {row + 1} could never be chosen: level {looser[0] + 1} comes before it and is at "
+                "least as loose on every constraint. Move it up or remove it.",
+                "preference",
+            )
+    return levels

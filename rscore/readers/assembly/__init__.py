@@ -1,0 +1,1 @@
+"""Stage 5: check the batches and join them into a `Dataset`."""

@@ -1,0 +1,1 @@
+"""Stage 3: give the table's columns their roles."""

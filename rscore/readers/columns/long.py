@@ -1,0 +1,114 @@
+"""A row per value: give each measure a column of its own."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rscore.basics.errors import InputError
+from rscore.readers.columns import keys
+from rscore.readers.common import words
+from rscore.readers.common.inputs import ReadOptions, require_cells
+from rscore.readers.common.numbers import Kind
+from rscore.readers.common.table import (
+    Table,
+    combine,
+    constant_within,
+    distinct,
+    first_repeat,
+    firsts,
+    levels,
+    occurrence,
+)
+from rscore.readers.finding.header import with_unique_names
+
+
+def lengthen(table: Table) -> Table:
+    """Turn columns of replications, after several of labels, into rows. Other tables stay as they are."""
+    columns = [c for c, name in enumerate(table.names) if name[-1].isdecimal() and name not in words.UNNAMED]
+    if not words.name_replications([table.names[c] for c in columns]) or table.outputs:
+        return table
+    labels = [c for c in range(columns[0]) if table.names[c] not in words.STATISTIC]
+    named = [table.names[column] for column in labels]
+    after = [name for c, name in enumerate(table.names) if c > columns[0] and c not in columns]
+    if any(map(words.is_replication, named)) or not all(name in words.STATISTIC for name in after):
+        return table
+    if len(labels) < 2 or not (words.SYSTEM.among(named) or words.MEASURE.among(named)):
+        return table
+    require_cells(table.name, len(table) * len(columns) * (len(labels) + 2))
+    table.numbers(columns)  # checked while a faulty cell can still be named by its own column
+    rows, picked = np.nonzero(table.kinds[:, columns] != Kind.BLANK)
+    if not len(rows):
+        raise InputError(f"{table.name} holds no values.")
+    numbers = np.array([float("".join(filter(str.isdecimal, table.names[c]))) for c in columns])[picked]
+    long = table.rows(rows).columns(labels)
+    arrays: dict[str, Any] = {}
+    for field, counter in (("cells", numbers), ("values", numbers), ("kinds", Kind.NUMBER), ("lines", 0)):
+        source = getattr(table, field)
+        added = np.empty((len(rows), 2), dtype=source.dtype)
+        added[:, 0], added[:, 1] = counter, source[rows, np.array(columns)[picked]]
+        arrays[field] = np.hstack([getattr(long, field), added])
+    arrays["lines"][:, -2] = arrays["lines"][:, -1]
+    value = "value" if words.MEASURE.among(named) else table.stem
+    return with_unique_names(replace(long, names=(*named, "replication", value), **arrays))
+
+
+def long_columns(table: Table, options: ReadOptions) -> tuple[int, int] | None:
+    """The columns of the measure's name and of its value, if the table has a row per value."""
+    if options.layout not in (None, "long"):
+        return None
+    taken = {*keys.system_columns(table, options), *keys.replication_columns(table, options)}
+    free = [c for c in range(table.width) if c not in taken and table.names[c] not in words.INDEX]
+    texts = [c for c in free if (table.kinds[:, c] == Kind.TEXT).any() and (table.kinds[:, c] < Kind.NUMBER).all()]
+    names = [c for c in texts if table.names[c] in words.MEASURE]
+    if not keys.system_columns(table, options) and len(texts) == 1 and options.layout is None:
+        names = [c for c in names if words.fold(table.names[c]) != "name"]  # then it names the system
+    values = [c for c in free if table.names[c] in words.VALUE]
+    if options.layout == "long":
+        names, values = names or texts[-1:], values or [c for c in free if c not in texts][-1:]
+        if not names or not values:
+            raise InputError(f"{table.name} needs a column called 'measure' and one called 'value'.", "layout")
+    if not names or not values:
+        return None
+    return max(names, key=lambda c: words.fold(table.names[c]) not in ("name", "key")), values[0]
+
+
+def widen(table: Table, name: int, value: int, options: ReadOptions) -> Table:
+    """The same data with a row per replication."""
+    if (blank := table.kinds[:, name] == Kind.BLANK).any():
+        raise InputError(f"{table.place(int(np.argmax(blank)), name)}: the measure's name is missing.")
+    measure, measures = table.labels(name)
+    counters = keys.replication_columns(table, options)
+    if not counters and all(each in words.STATISTIC for each in measures) and len(measures) > 1:
+        raise keys.summary_only(table)
+    named = [*keys.system_columns(table, options), *counters]
+    groups = table.codes(named)
+    settled = distinct(combine(groups, measure))
+
+    def describes_the_run(column: int) -> bool:
+        codes = table.codes([column])
+        if settled:
+            return constant_within(codes, groups)
+        # Neither a row number nor a unit, which goes with the measure.
+        return not distinct(codes) and (levels(codes) == 1 or not constant_within(codes, measure))
+
+    kept = [c for c in range(table.width) if c in named or (c not in (name, value) and describes_the_run(c))]
+    run = table.codes(kept)
+    slots = combine(run, measure)
+    if not counters:
+        run = combine(run, occurrence(slots))
+    elif not distinct(slots):
+        earlier, row = first_repeat(slots)
+        raise InputError(
+            f"{table.place(row, counters[0])}: this replication already has a value of "
+            f"'{measures[measure[row]]}' in row {table.lines[earlier, 0]}. Remove the duplicate."
+        )
+    require_cells(table.name, levels(run) * len(measures))
+    wide = table.rows(firsts(run)).columns(kept)
+    arrays: dict[str, Any] = {}
+    for field, empty in (("cells", ""), ("values", np.nan), ("kinds", Kind.BLANK), ("lines", 0)):
+        source = getattr(table, field)
+        spread = np.full((len(wide), len(measures)), empty, dtype=source.dtype)
+        spread[run, measure] = source[:, value]
+        arrays[field] = np.hstack([getattr(wide, field), spread])
+    return with_unique_names(replace(wide, names=(*wide.names, *measures), outputs=tuple(measures), **arrays))

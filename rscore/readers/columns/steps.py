@@ -1,0 +1,139 @@
+"""A row per time step: keep each run's last."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rscore.basics.arrays import Floats, Ints
+from rscore.basics.errors import InputError
+from rscore.readers.columns import keys
+from rscore.readers.common import words
+from rscore.readers.common.inputs import AmbiguousData, ReadOptions
+from rscore.readers.common.numbers import Kind
+from rscore.readers.common.table import Table, combine, constant_within, distinct, first_repeat, firsts, levels
+
+
+def step_column(table: Table, options: ReadOptions) -> int | None:
+    """The column of time steps, if the rows are steps. Asks where they may be."""
+    if options.layout == "plain":
+        return None
+    taken = {words.find(name, table.names) for name in (*options.system, options.replication or "")}
+    named = dict.fromkeys(words.STEP.among(table.names) + words.CLOCK.among(table.names))
+    clocks = [column for column in named if column not in taken and table.names[column] not in table.outputs]
+    if options.layout in ("steps", "netlogo"):
+        if not clocks:
+            raise InputError(f"{table.name} has no column of time steps. Call it 'step'.", "layout")
+        return clocks[0]
+    counters = keys.replication_columns(table, options) + keys.counter_columns(table, options)
+    system = keys.system_columns(table, options)
+    runs = table.codes([*system, *counters], table.file)
+    if not counters and table.width > len(system) + 1:  # a clock may go by any name
+        unlike = {*system, *clocks, *words.INDEX.among(table.names)}
+        clocks += [c for c in range(table.width) if c not in unlike and table.names[c] not in table.outputs]
+    for column in clocks:
+        sure = table.names[column] in words.STEP and bool(counters)
+        if sure and (not distinct(runs) or "runid" in map(words.fold, table.names)):
+            if table.names[column].lower() != "ticks" or _ticks(table, column, runs):
+                return column
+        elif _ticks(table, column, runs):
+            raise AmbiguousData(
+                f"{table.name}: '{table.names[column]}' looks like a clock, so the rows may be time steps. "
+                "Set the layout to 'steps' to take each run's last row, or to 'plain' if "
+                "each row is an independent replication.",
+                table.names,
+                "layout",
+            )
+    return None
+
+
+def _times(table: Table, column: int) -> Floats:
+    """A column's values. Dates that start with the year give their ranks."""
+    if (table.kinds[:, column] == Kind.TEXT).all():
+        codes, names = table.labels(column)
+        if all(re.match(r"\d{4}-\d\d-\d\d", name) for name in names):
+            return np.argsort(np.argsort(names))[codes].astype(float)
+    return table.values[:, column]
+
+
+def _ticks(table: Table, column: int, runs: Ints) -> bool:
+    """Whether a column rises within runs as a clock does, and as a result would not by chance."""
+    order = np.argsort(runs, kind="stable")
+    times, same_run = _times(table, column)[order], np.diff(runs[order]) == 0
+    if not same_run.any() or not np.isfinite(times).all():
+        return False
+    rising, restarts = (times[1:] > times[:-1])[same_run], (times[1:] == times[0])[same_run]
+    if not rising.any() or not (rising | restarts).all():
+        return False
+    shared = levels(table.codes([column])) <= len(table) / 2
+    if table.names[column] not in words.CLOCK:
+        return bool(shared and rising.all() and len(table) >= 4 * levels(runs))
+    if table.kinds[0, column] == Kind.TEXT:  # unless runs share them, dates only say when each was made
+        return shared
+    return bool(shared or rising.sum() >= 8 or times[0] in (0, 1))
+
+
+def last_steps(table: Table, step: int, options: ReadOptions) -> Table:
+    """One row per run, in the order of the runs' numbers, with the columns that never change marked."""
+    times = _times(table, step)
+    if (faulty := ~np.isfinite(times)).any():
+        raise InputError(f"{table.place(int(np.argmax(faulty)), step)}: expected a time step's number.")
+    counters = list(dict.fromkeys(keys.replication_columns(table, options) + keys.counter_columns(table, options)))
+    agents = words.AGENT.among(table.names)
+    identity = [*keys.system_columns(table, options), *counters]
+    others = [
+        c for c in range(table.width) if c not in (step, *identity, *agents) and table.names[c] not in words.INDEX
+    ]
+    runs = _runs(table, step, identity, others, agents, bool(counters))
+
+    if not (table.parameters or table.outputs or distinct(runs)):
+        changing = [table.names[c] for c in others if not constant_within(table.codes([c]), runs)]
+        table = replace(table, parameters=_parameters(table, others, runs), outputs=tuple(changing))
+    latest = np.full(levels(runs), -np.inf)
+    np.maximum.at(latest, runs, times)
+    final = times == latest[runs]
+    ends, runs = table.rows(final), combine(runs[final])
+    if not final.all():
+        ends = replace(ends, notes=(*ends.notes, f"Each run's result is its row at the last '{table.names[step]}'."))
+    rows = firsts(runs)
+    numbers = [column for column in counters if table.names[column] in words.RUN]
+    if numbers and distinct(ends.rows(rows).codes(numbers[:1], ends.file[rows])):
+        rows = rows[np.lexsort((ends.values[rows, numbers[0]], ends.file[rows]))]
+    if agents:
+        own = [c for c in others if not constant_within(ends.codes([c]), runs)]
+        ends = ends.noting(*(f"'{table.names[c]}' differs between agents, and is left out." for c in own))
+        ends = ends.columns([c for c in range(table.width) if c not in own])
+    return ends.rows(rows)
+
+
+def _runs(table: Table, step: int, identity: list[int], others: list[int], agents: list[int], numbered: bool) -> Ints:
+    """Each row's run. Within a run no step comes twice."""
+    runs = table.codes(identity, table.file)
+    moments = table.codes([step, *agents], runs)
+    if distinct(moments):
+        return runs
+    if not agents and not table.outputs and (design := keys.design_columns(table, others, runs, step)):
+        return table.codes(design, runs)
+    times = _times(table, step)
+    if not numbered and (restarts := times == times[0])[1:][times[1:] <= times[:-1]].all():
+        return combine(runs, np.cumsum(restarts))
+    earlier, row = first_repeat(moments)
+    raise AmbiguousData(
+        f"{table.place(row, step)}: this run already had this step in row {table.lines[earlier, step]}. "
+        "Remove the repeat, or name what tells runs apart with the system and replication options.",
+        table.names,
+        "system",
+    )
+
+
+def _parameters(table: Table, columns: Sequence[int], runs: Ints) -> tuple[str, ...]:
+    """The leading columns that never change within a run, and whose values come again in other runs."""
+    names = []
+    for column in columns:
+        codes = table.codes([column])
+        if not constant_within(codes, runs):
+            break
+        if np.bincount(codes[firsts(runs)]).min() > 1:
+            names.append(table.names[column])
+    return tuple(names)

@@ -1,0 +1,84 @@
+"""Recorded replications in one shape, whatever layout they came in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rscore.basics.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """One row per replication, sorted by system and then by replication number.
+
+    Attributes:
+        systems: the systems' names, in the order first met.
+        measures: the measures' names.
+        system: each row's position in `systems`.
+        replication: each row's replication number: the file's own, or counted from 1 if it has none.
+        values: rows by measures. An empty cell is NaN; nothing is infinite.
+        numbered: whether `replication` holds the files' own numbers.
+        factors: for each factor, one value per system.
+        roles: what each column of the files was taken for: "system", "replication", "step",
+            "factor", "measure" or "ignored". Empty for layouts without named columns.
+        layout: the layout that the files were read in.
+        notes: what the user should know about how they were read.
+    """
+
+    systems: tuple[str, ...]
+    measures: tuple[str, ...]
+    system: Ints
+    replication: Ints
+    values: Floats
+    numbered: bool = False
+    factors: Mapping[str, tuple[str | float, ...]] = field(default_factory=dict)
+    roles: Mapping[str, str] = field(default_factory=dict)
+    layout: str = "plain"
+    notes: tuple[str, ...] = ()
+
+    @property
+    def counts(self) -> Ints:
+        """The number of replications of each system."""
+        return np.bincount(self.system, minlength=len(self.systems))
+
+    @property
+    def means(self) -> Floats:
+        """Systems by measures. A mean skips empty cells, and is NaN if there is nothing else."""
+        filled = ~np.isnan(self.values)
+        sizes = np.zeros((len(self.systems), len(self.measures)))
+        np.add.at(sizes, self.system, filled)
+        # A power of two scales exactly, and keeps the sum of very large values finite.
+        scale = 2.0**-32 if (np.abs(self.values) > 1e290).any() else 1.0
+        totals = np.zeros_like(sizes)
+        np.add.at(totals, self.system, np.where(filled, self.values * scale, 0.0))
+        return totals / np.where(sizes > 0, sizes, np.nan) / scale
+
+    def to_frame(self) -> pd.DataFrame:
+        """The plain layout: system, replication, then the measures."""
+        names = np.array(self.systems, dtype=object)[self.system]
+        keys = pd.DataFrame({"system": names, "replication": self.replication})
+        return pd.concat([keys, pd.DataFrame(self.values, columns=list(self.measures), copy=True)], axis=1)
+
+    def describe(self) -> dict[str, Any]:
+        """How the files were read, as plain data that JSON can hold."""
+        systems = [
+            {
+                "name": name,
+                "replications": count,
+                "means": {m: None if np.isnan(x) else x for m, x in zip(self.measures, means, strict=True)},
+                "factors": {factor: levels[position] for factor, levels in self.factors.items()},
+            }
+            for position, (name, count, means) in enumerate(
+                zip(self.systems, self.counts.tolist(), self.means.tolist(), strict=True)
+            )
+        ]
+        return {
+            "layout": self.layout,
+            "measures": list(self.measures),
+            "roles": dict(self.roles),
+            "systems": systems,
+            "notes": list(self.notes),
+        }

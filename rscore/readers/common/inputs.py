@@ -1,0 +1,105 @@
+"""What the user hands to the readers, and the question that they may ask back."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, Self
+
+from rscore.basics import limits
+from rscore.basics.errors import InputError
+
+LAYOUTS: Mapping[str, str] = MappingProxyType(
+    {
+        "plain": "A header, then a row per replication and a column per measure",
+        "long": "A row per value, with the measure's name in a column",
+        "steps": "A row per time step; the last step of each run is its result",
+        "matrix": "A file per measure, with a row per replication and a column per system",
+        "measure-rows": "A file per system, with a row per measure and a column per replication",
+        "system-rows": "A file per measure, with a row per system and a column per replication",
+        "netlogo": "NetLogo BehaviorSpace output, as a table or a spreadsheet",
+    }
+)
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A file's bytes. `name` is only a label: it is never opened."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    @classmethod
+    def from_path(cls, path: str | os.PathLike[str]) -> Self:
+        """Load a file, unless it is past the size limit."""
+        path = Path(path)
+        try:
+            if path.is_dir():
+                raise InputError(f"{path} is a folder. Name the files in it.", "paths")
+            if not path.is_file():
+                raise InputError(f"There is no file {path}.", "paths")
+            require_file_size(path.name, path.stat().st_size)
+            return cls(path.name, path.read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.", "paths") from error
+
+    @property
+    def stem(self) -> str:
+        """The name without folders or extension, which may name a system or a measure."""
+        base = re.split(r"[/\\]", self.name)[-1]
+        stem = re.sub(r"(?<=.)\.[A-Za-z][A-Za-z0-9]*$", "", base)
+        return unicodedata.normalize("NFC", stem).strip() or "data"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's corrections to the guess. Names match whatever their letter case and spacing.
+
+    Attributes:
+        system: the columns that together name a system.
+        replication: the column that numbers the replications.
+        layout: a name from `LAYOUTS`.
+        sheet: the sheet to read from each workbook.
+        measures: exactly the columns to read as measures.
+    """
+
+    system: tuple[str, ...] = ()
+    replication: str | None = None
+    layout: str | None = None
+    sheet: str | None = None
+    measures: tuple[str, ...] = ()
+
+
+class AmbiguousData(InputError):
+    """The data can be read in more than one way. `field` is the option that settles it."""
+
+    def __init__(self, message: str, columns: Iterable[str] = (), field: str | None = None) -> None:
+        super().__init__(message, field)
+        self.columns = tuple(columns)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.columns, self.field)
+
+
+def require_file_size(name: str, size: int) -> None:
+    limits.require(size, limits.FILE_BYTES, f"bytes in {name}", "Leave out what the study does not use.")
+
+
+def require_cells(name: str, count: int) -> None:
+    limits.require(count, limits.DATA_CELLS, f"cells in {name}", "Leave out what the study does not use.")
+
+
+def template() -> str:
+    """A small plain file to fill in."""
+    return (
+        "system,replication,cost,wait\n"
+        "Current,1,101.5,4.2\n"
+        "Current,2,99.8,4.6\n"
+        "Current,3,100.4,3.9\n"
+        "Extra shift,1,112.3,2.9\n"
+        "Extra shift,2,110.9,3.1\n"
+        "Extra shift,3,111.6,2.7\n"
+    )

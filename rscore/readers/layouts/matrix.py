@@ -1,0 +1,116 @@
+"""A file per measure, with a row per replication and a column per system."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rscore.basics.arrays import Floats
+from rscore.basics.errors import InputError, listing
+from rscore.readers.columns import keys
+from rscore.readers.common import words
+from rscore.readers.common.dataset import Dataset
+from rscore.readers.common.inputs import ReadOptions
+from rscore.readers.common.numbers import Kind
+from rscore.readers.common.table import Table, counts_up, label, whole
+from rscore.readers.layouts import filenames
+from rscore.readers.layouts.batch import Batch, Reading, require_systems, side_by_side, without_padding
+
+
+def read_matrices(tables: Sequence[Table], options: ReadOptions, known: Dataset | None) -> Reading:
+    rounds, notes = filenames.measure_rounds([table.files[0] for table in tables], known.measures if known else ())
+    batches = []
+    for files in rounds:
+        matrices = _with_numeric_headers([tables[position] for position in files.values()], known)
+        parts = []
+        for measure, table in zip(files, matrices, strict=True):
+            part, table = _read_matrix(table, measure, options, known)
+            notes += table.notes
+            parts.append(part)
+        for part in parts[1:]:
+            if set(part.systems) != set(parts[0].systems):
+                odd = sorted(set(part.systems) ^ set(parts[0].systems))
+                raise InputError(
+                    f"{parts[0].source} and {part.source} must have a column for the same systems, "
+                    f"but only one has {listing(odd)}."
+                )
+        joined = side_by_side(parts)
+        batches.append(without_padding(joined))
+        if not known and len(batches) == 1 and (empty := set(joined.systems) - set(batches[0].systems)):
+            notes.append(f"Left out, since their columns are empty: system {listing(sorted(empty))}.")
+    return Reading("matrix", batches, notes)
+
+
+def _read_matrix(table: Table, measure: str, options: ReadOptions, known: Dataset | None) -> tuple[Batch, Table]:
+    numbers = None
+    if table.names:
+        counters = keys.replication_columns(table, replace(options, system=(), measures=()))
+        table = keys.without_summary_rows(table, [], counters[0] if counters else None, ())
+        numbers = keys.replication_numbers(table, counters[0]) if counters else None
+        index = [0] if table.names[0] in words.INDEX and whole(table.values[:, 0]).all() else []
+        columns = [column for column in range(table.width) if column not in counters + index]
+        systems = [table.names[column] for column in columns]
+    else:
+        table, columns = _unnamed_columns(table, known)
+        systems = list(known.systems) if known else [str(number + 1) for number in range(len(columns))]
+    if not columns:
+        raise InputError(f"{table.name} has no column of values.")
+    require_systems(len(columns))
+    values = table.numbers(columns).T.reshape(-1, 1)
+    system = np.repeat(np.arange(len(columns)), len(table))
+    replication = None if numbers is None else np.tile(numbers, len(columns))
+    lines = np.tile(table.lines[:, 0], len(columns))
+    return Batch(table.name, tuple(systems), (measure,), system, replication, values, lines), table
+
+
+def _unnamed_columns(table: Table, known: Dataset | None) -> tuple[Table, list[int]]:
+    """The columns that are systems, where only their position says which."""
+    used = np.flatnonzero((table.kinds != Kind.BLANK).any(axis=0))
+    start, end = (0 if table.separator else int(used[0])), int(used[-1]) + 1  # a sheet may have a margin
+    if known and end <= len(known.systems) <= table.width:
+        return table, list(range(len(known.systems)))
+    if end - start > 1 and _are_labels(table.values[:, start], table.values[:, start + 1 : end], counted=True):
+        start += 1
+        table = table.noting("the first column counts the rows, and is not read as a system.")
+    if known and end - start != len(known.systems):
+        raise InputError(
+            f"{table.name} has {end - start:,} columns and no header, but there are {len(known.systems):,} "
+            "systems. Keep an empty column for each system with no new replications, or use a plain file "
+            "with a 'system' column."
+        )
+    if not known and table.separator and (table.widths == table.width).all() and table.width > end + 1:
+        end = table.width  # one empty column is a trailing separator, but more are systems
+    return table, list(range(start, end))
+
+
+def _are_labels(line: Floats, rest: Floats, counted: bool = False) -> bool:
+    """Whether a first row or column is too unlike the rest to be results."""
+    if len(line) < 3 or not rest.size or not whole(line).all() or len(set(line)) < len(line):
+        return False
+    fractional = whole(rest).sum() <= 0.1 * np.isfinite(rest).sum()
+    if counts_up(line):
+        return bool(fractional or len(line) >= 6)
+    return bool(fractional and not counted and len(rest) >= 3)
+
+
+def _with_numeric_headers(tables: list[Table], known: Dataset | None) -> list[Table]:
+    """Take a first row of numbers for the systems' names where it cannot be a replication."""
+    bare = [table for table in tables if not table.names and len(table) > 1]
+    if not bare:
+        return tables
+    top = bare[0].values[0]
+    shared = all(np.array_equal(table.values[0], top) for table in bare)
+    if not shared or not whole(top).all() or len(set(top)) < len(top):
+        return tables
+    names = tuple(label(cell) for cell in bare[0].cells[0])
+    unlike = any(_are_labels(top, table.values[1:]) for table in bare)
+    if known and set(names) <= set(known.systems):
+        fractional = any(not whole(table.values[1:]).any() for table in bare)
+        unlike |= len(names) < len(known.systems) and (fractional or len(bare) > 1)
+    if len(bare) > 1 and len(top) > 1:  # different measures do not start with the very same values
+        unlike |= len(top) > 3 or any(not whole(table.values[1:]).any() for table in bare)
+    if not unlike:
+        doubt = ["the first row is read as a replication, not as a header."] if counts_up(top) and len(top) > 1 else []
+        return [table.noting(*doubt) for table in tables]
+    note = "the first row is read as the systems' names, not as a replication."
+    return [replace(t.rows(slice(1, None)), names=names).noting(note) if t in bare else t for t in tables]

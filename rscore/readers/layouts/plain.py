@@ -1,0 +1,152 @@
+"""Tables with named columns: a row per replication, or per value or time step once reshaped."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rscore.basics.arrays import Ints
+from rscore.basics.errors import InputError, listing
+from rscore.readers.columns import keys, long, steps
+from rscore.readers.columns.roles import Roles, choose_replication, guess_roles
+from rscore.readers.common import words
+from rscore.readers.common.dataset import Dataset
+from rscore.readers.common.inputs import ReadOptions
+from rscore.readers.common.numbers import Cells, Kind
+from rscore.readers.common.table import Table, firsts, stack
+from rscore.readers.layouts import filenames
+from rscore.readers.layouts.batch import Batch, Reading, require_systems
+from rscore.readers.tools import netlogo
+
+
+def reshape(table: Table, options: ReadOptions, known: Dataset | None) -> tuple[Table, bool]:
+    """One file without its summary rows and with a column per measure, and whether it had a row per value."""
+    if options.layout != "plain":
+        table = long.lengthen(table)
+    if known:
+        options = _known_options(table, options, known)
+    system = keys.system_columns(table, options)
+    counter = next(iter(keys.replication_columns(table, options)), None)
+    table = keys.without_summary_rows(table, system, counter, known.systems if known else ())
+    table = keys.with_merged_cells_filled(table, system, counter)
+    # Without its summary rows, JaamSim's columns for confidence intervals are empty.
+    spacers = [c for c in words.UNNAMED.among(table.names) if (table.kinds[:, c] == Kind.BLANK).all()]
+    table = table.columns([column for column in range(table.width) if column not in spacers])
+    if not table.outputs and (columns := long.long_columns(table, options)):
+        return long.widen(table, *columns, options), True
+    return table, False
+
+
+def read_tables(tables: Sequence[Table], was_long: bool, options: ReadOptions, known: Dataset | None) -> Reading:
+    """Reshaped tables with the same columns, guessed together or read as `known` was."""
+    table = stack(tables)
+    if known:
+        options = _known_options(table, options, known)
+    layout = "netlogo" if netlogo.RUN in table.names else "long" if was_long else "plain"
+    step = steps.step_column(table, replace(options, layout="netlogo") if layout == "netlogo" else options)
+    if step is not None:
+        step_name = table.names[step]
+        table = steps.last_steps(table, step, options)
+        step, layout = table.names.index(step_name), layout if layout == "netlogo" else "steps"
+    if known:
+        table, roles = _known_roles(table, options, known)
+    else:
+        roles = guess_roles(table, options, step)
+
+    numbers = None if roles.replication is None else keys.replication_numbers(table, roles.replication)
+    if roles.system:
+        system, names = keys.system_names(table, roles.system)
+    else:
+        system, names = table.file, _file_systems(table, numbers, roles, known)
+    require_systems(len(names))
+    measures = tuple(table.names[column] for column in roles.measures)
+    factors = {table.names[column]: factor_levels(table, column) for column in roles.factors}
+    values, lines = table.numbers(roles.measures), table.lines[:, roles.replication or 0]
+    together = Batch("", tuple(names), measures, system, numbers, values, lines, factors)
+    batches = [replace(together.rows(table.file == k), source=file.name) for k, file in enumerate(table.files)]
+    return Reading(layout, batches, (*table.notes, *roles.notes), _describe(table, roles, step))
+
+
+def factor_levels(table: Table, column: int) -> Cells:
+    """A column as numbers if it is all numbers, else as text."""
+    kinds = table.kinds[:, column]
+    if np.isfinite(table.values[:, column]).all() and not ((kinds == Kind.FLAG) | (kinds >= Kind.POINT_IN_DOUBT)).any():
+        return table.values[:, column].astype(object)
+    codes, names = table.labels(column)
+    flags = kinds[firsts(codes)] == Kind.FLAG
+    return np.array([n.lower() if flag else n for n, flag in zip(names, flags, strict=True)], dtype=object)[codes]
+
+
+def _file_systems(table: Table, numbers: Ints | None, roles: Roles, known: Dataset | None) -> list[str]:
+    names, notes = filenames.system_names(table.files, known.systems if known else ())
+    roles.notes += notes
+    if known or numbers is None:
+        return names
+    # base-2 is more of base if its numbers carry straight on, and otherwise a system of its own.
+    ends: dict[str, int] = {}
+    for position, file in enumerate(table.files):
+        own, base = numbers[table.file == position], words.counted(file.stem, names)
+        if base in ends and own.min() == ends[base] + 1:
+            names[position] = base
+            roles.notes.append(filenames.continuing(file, base))
+        ends[names[position]] = int(own.max())
+    return names
+
+
+def _describe(table: Table, roles: Roles, step: int | None) -> dict[str, str]:
+    """The system's columns come first, in the order that its names use."""
+    described = {table.names[column]: "system" for column in roles.system}
+    given = {step: "step", roles.replication: "replication"}
+    for role, columns in (("factor", roles.factors), ("measure", roles.measures)):
+        given.update((column, role) for column in columns)
+    for column, name in enumerate(table.names):
+        described.setdefault(name, given.get(column, "ignored"))
+    return described
+
+
+def _known_options(table: Table, options: ReadOptions, known: Dataset) -> ReadOptions:
+    """The options that read a further file as the first were, or else as a plain file."""
+
+    def present(names: Sequence[str]) -> tuple[str, ...]:
+        return tuple(names) if all(words.find(name, table.names) is not None for name in names) else ()
+
+    def having(role: str) -> tuple[str, ...]:
+        return tuple(name for name, given in known.roles.items() if given == role)
+
+    system = present(having("system")) or present(["system"])
+    if not system and (having("system") or not known.roles):
+        system = present(options.system) or tuple(table.names[c] for c in words.SYSTEM.among(table.names)[:1])
+    if not system and having("system"):
+        raise InputError(
+            f"{table.name} needs {listing([repr(name) for name in having('system')])}, as in the "
+            "earlier data, to say which system each row is for.",
+            "system",
+        )
+    replication = present(having("replication")) or present([options.replication] if options.replication else [])
+    layout = "steps" if having("step") and present(having("step")) else None
+    new_clock = any(name in words.CLOCK and words.find(name, list(known.roles)) is None for name in table.names)
+    if layout is None and present(known.measures) and not new_clock:
+        layout = "plain"
+    elif known.layout == "long" and not present(known.measures):
+        layout = "long"
+    return ReadOptions(system, next(iter(replication), None), layout, measures=present(known.measures))
+
+
+def _known_roles(table: Table, options: ReadOptions, known: Dataset) -> tuple[Table, Roles]:
+    """The table with its columns spelled as before, and their roles."""
+    spelled = {words.find(name, table.names): name for name in (*known.roles, *known.measures)}
+    table = replace(table, names=tuple(spelled.get(column, name) for column, name in enumerate(table.names)))
+    if missing := [repr(measure) for measure in known.measures if measure not in table.names]:
+        raise InputError(f"{table.name} has no values of {listing(missing)}. Every replication needs every measure.")
+    system = [table.column(name, "system") for name in options.system]
+    replication = choose_replication(table, options, system)
+    if replication is not None and known.roles.get(table.names[replication]) == "ignored":
+        replication = None
+    measures = [table.names.index(measure) for measure in known.measures]
+    factors = [c for c, name in enumerate(table.names) if name in known.factors and c not in measures]
+    used = {*system, replication, *measures, *factors}
+    extra = [
+        repr(n) for c, n in enumerate(table.names) if c not in used and n not in known.roles and n not in words.INDEX
+    ]
+    notes = [f"{table.name}: left out, since the earlier data has no such column: {listing(extra)}."] if extra else []
+    return table, Roles(system, replication, measures, factors, notes)

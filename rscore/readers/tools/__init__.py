@@ -1,0 +1,16 @@
+"""Stage 2, for tools with a layout of their own. Each file here is one tool, and is found by being here.
+
+It has `recognises(table)`, and `read(table)`, which turns the cells into a table with named columns.
+"""
+
+import pkgutil
+from importlib import import_module
+
+from rscore.readers.common.table import Table
+from rscore.readers.finding.header import with_header
+
+
+def find_body(table: Table) -> Table:
+    """The table among a file's cells, as the tool that wrote it lays it out or else below any title."""
+    tools = (import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__))
+    return next((tool.read for tool in tools if tool.recognises(table)), with_header)(table)

@@ -1,0 +1,79 @@
+"""NetLogo BehaviorSpace output, as a row per step with its parameters marked."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rscore.basics.errors import InputError
+from rscore.readers.common.numbers import Kind
+from rscore.readers.common.table import Table, label
+from rscore.readers.common.words import fold
+from rscore.readers.finding.header import with_header
+
+RUN, STEP = "[run number]", "[step]"
+_DATA_HEADS = ("[all run data]", "[final value]", "[initial & final values]")
+
+
+def recognises(table: Table) -> bool:
+    top = table.cells[:20, :1].ravel()
+    return any(fold(label(cell)).startswith((RUN, "behaviorspace results")) for cell in (*table.names[:1], *top))
+
+
+def read(table: Table) -> Table:
+    if not table.names:
+        heads = [fold(label(cell)) for cell in table.cells[:500, :1].flat]
+        if RUN not in heads:
+            raise InputError(
+                f"{table.name} has no {RUN}. Each run's values are needed, not statistics: "
+                "export BehaviorSpace's table or spreadsheet.",
+                "layout",
+            )
+        start = heads.index(RUN)
+        if (table.kinds[start, 1:2] >= Kind.NUMBER).any():
+            return _from_spreadsheet(table, heads, start)
+        table = replace(table.rows(slice(start + 1, None)), names=tuple(map(label, table.cells[start])))
+    return _mark(table)
+
+
+def _mark(table: Table) -> Table:
+    """Parameters stand before the step and reporters after it. A reporter may echo a parameter."""
+    names = [fold(name) for name in table.names]
+    if STEP not in names or names[0] != RUN:
+        raise InputError(f"{table.name} lacks the {RUN} or {STEP} column of a BehaviorSpace table.", "layout")
+    step = names.index(STEP)
+    table = table.columns([c for c, name in enumerate(names) if c <= step or name not in names[: step + 1]])
+    table = with_header(replace(table, names=(RUN, *table.names[1:step], STEP, *table.names[step + 1 :])))
+    if STEP not in table.names:
+        raise InputError(f"{table.name} lacks the {STEP} column of a BehaviorSpace table.", "layout")
+    step = table.names.index(STEP)
+    return replace(table, parameters=table.names[1:step], outputs=table.names[step + 1 :])
+
+
+def _from_spreadsheet(table: Table, heads: list[str], start: int) -> Table:
+    """Each run is a block of columns: its parameters at the top, and its steps below the reporters' names."""
+    header = next((row for row in range(start, len(heads) - 1) if heads[row] in _DATA_HEADS), None)
+    if header is None:
+        raise InputError(f"{table.name} has no values of reporters. Was the experiment cut short?")
+    used = 1 + np.flatnonzero(table.kinds[header, 1:] != Kind.BLANK)
+    runs = table.values[start, used]
+    starts = np.sort(np.unique(runs, return_index=True)[1])
+    size = len(used) // max(len(starts), 1)
+    if not size or not np.array_equal(runs, np.repeat(runs[starts], size)):
+        raise InputError(f"{table.name}, row {table.lines[start, 0]}: the runs do not all have the same columns.")
+    blocks = used.reshape(-1, size)
+    reporters = table.cells[header][blocks]
+    if (reporters != reporters[0]).any():
+        raise InputError(f"{table.name}, row {table.lines[header, 0]}: the runs do not have the same reporters.")
+
+    # Runs end at different steps: take each block's last filled row.
+    filled = (table.kinds[header + 1 :] != Kind.BLANK)[:, blocks].any(axis=2)
+    last = len(table) - 1 - np.argmax(filled[::-1], axis=0)
+    end = next(row for row in range(start + 1, header + 1) if heads[row].startswith("["))
+    # The step only marks where the parameters end, so the run number can stand in for it.
+    top = [*range(start, end), start]
+    rows = np.hstack([np.tile(top, (len(blocks), 1)), np.tile(last[:, None], size)])
+    columns = np.hstack([np.tile(blocks[:, :1], len(top)), blocks])
+    names = (*map(label, table.cells[start:end, 0]), STEP, *map(label, reporters[0]))
+    arrays = {name: getattr(table, name)[rows, columns] for name in ("cells", "values", "kinds", "lines")}
+    none = np.zeros(len(blocks), int)
+    return _mark(replace(table, file=none, widths=none, names=names, **arrays))

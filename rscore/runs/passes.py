@@ -1,0 +1,191 @@
+"""Continuing a run with more thresholds or more data (MPP: Zhou, Andradóttir, Kim and Park 2023).
+
+A new threshold is first put to the bounds that each system's trajectory left. A system with a threshold
+between its bounds is run again over its own replications, and on from there. So any split into passes
+gives the decisions and counts of one run.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rscore.advice import diagnostics
+from rscore.advice.preview import round_step
+from rscore.basics import settings
+from rscore.basics.arrays import Bools, Ints
+from rscore.basics.errors import InputError, unknown
+from rscore.basics.grid import parse_grid
+from rscore.procedures import history
+from rscore.procedures.findings import FEASIBLE, INFEASIBLE, UNDECIDED, Caveat, Checks, Findings, Pass
+from rscore.procedures.one_phase import feasibility_errors
+from rscore.question import phrases
+from rscore.question.study import Constraint, Grid, Study
+from rscore.runs.results import Result
+from rscore.runs.runner import Execution, unless_failed
+from rscore.sampling.sampler import Progress
+from rscore.sampling.store import Store
+from rscore.sources.recorded import FileLike, RecordedSource
+
+IN_PASSES = ("rf", "berf")
+
+
+def resume(
+    result: Result,
+    *,
+    add: Mapping[str, Grid] | None = None,
+    data: FileLike | Iterable[FileLike] = (),
+    systems: Iterable[str] | None = None,
+    max_replications: int | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """Continue a run. With no arguments, finish one that was cancelled.
+
+    Args:
+        add: more thresholds, by measure.
+        data: files with more recorded replications.
+        systems: for RF, ask only about these from now on.
+        max_replications: a new budget, for all passes together.
+
+    The other arguments are those of `run`.
+    """
+    old = result.study
+    study = _extended(old, add or {}, data, max_replications)
+    before = {constraint.measure: set(constraint.thresholds) for constraint in old.constraints}
+    added = {c.measure: tuple(q for q in c.thresholds if q not in before[c.measure]) for c in study.tested}
+    this = Pass({m: new for m, new in added.items() if new}, _kept(result, systems), 0, 0, 0)
+    asked = asked_cells(study, [*result.passes, this])
+
+    execution, store = Execution(workers, scheduler, progress, cancel), Store.for_study(study, result.store)
+    in_passes = study.procedure in IN_PASSES
+    rebudgeted = in_passes and feasibility_errors(study) != feasibility_errors(old)
+    if in_passes and not rebudgeted and study.source is old.source:
+        findings, caveats = _continue(result, study, asked, execution)
+    else:
+        findings, caveats, _ = execution.sample(study, store, asked if in_passes else None)
+    if rebudgeted:
+        message = (
+            "The run had allowed for a single threshold on a constraint that now has more. It was redone "
+            "with the stricter error on the same replications, so earlier close calls may have changed."
+        )
+        caveats.append(Caveat("redone", message))
+    passes = (*result.passes, _tally(this, result, study, findings, asked))
+    return unless_failed(Result(study, findings, tuple(caveats), passes, store))
+
+
+def _extended(study: Study, add: Mapping[str, Grid], data: FileLike | Iterable[FileLike], budget: int | None) -> Study:
+    constraints = {constraint.measure: constraint for constraint in study.constraints}
+    for measure, grid in add.items():
+        if measure not in constraints:
+            raise unknown("constraint", measure, constraints, "add")
+        with settings.blame(f"Thresholds for '{measure}'", "add"):
+            constraints[measure] = constraints[measure].with_thresholds(
+                constraints[measure].thresholds + parse_grid(grid)
+            )
+    source = study.source
+    if data:
+        if not isinstance(source, RecordedSource):
+            raise InputError(f"More data can be added only to recorded data; this run's source is '{source.kind}'.")
+        source = source.extended(data)
+    budget = study.max_replications if budget is None else budget
+    return replace(study, constraints=list(constraints.values()), source=source, max_replications=budget)
+
+
+def _kept(result: Result, systems: Iterable[str] | None) -> tuple[str, ...] | None:
+    if systems is None:
+        return result.passes[-1].systems
+    study, names = result.study, settings.names("systems", systems)
+    if study.procedure not in IN_PASSES or not names:
+        raise InputError("Pruning needs an 'rf' run and at least one system to keep.", "systems")
+    for name in sorted(set(names).difference(study.systems)):
+        raise unknown("system", name, study.systems, "systems")
+    return None if len(names) == len(study.systems) else names
+
+
+def asked_cells(study: Study, passes: Sequence[Pass]) -> list[Bools]:
+    """Per constraint, systems by thresholds. A pass asks its systems about every threshold so far."""
+    latest = np.zeros(len(study.systems), dtype=int)
+    for number, one in enumerate(passes):
+        names = set(one.systems or ())
+        latest[[name in names for name in study.systems] if names else slice(None)] = number
+    cells = []
+    for constraint in study.tested:
+        since = {q: number for number, one in enumerate(passes) for q in one.added.get(constraint.measure, ())}
+        cells.append(latest[:, None] >= np.array([since.get(q, 0) for q in constraint.thresholds]))
+    return cells
+
+
+def _old_columns(old: Constraint, new: Constraint) -> Bools:
+    return np.isin(new.thresholds, old.thresholds)
+
+
+def _recall(checks: Checks, old: Constraint, new: Constraint, counts: Ints) -> Checks:
+    """Answer the new thresholds that lie outside each system's bounds."""
+    thresholds, kept = np.array(new.thresholds), _old_columns(old, new)
+    below, above = thresholds >= checks.ceiling[:, None], thresholds <= checks.floor[:, None]
+    decision = (below.view(np.int8) - above.view(np.int8)) * np.int8(FEASIBLE if new.sign > 0 else INFEASIBLE)
+    recalled = decision != UNDECIDED
+    stage = recalled * counts[:, None]
+    decision[:, kept], stage[:, kept], recalled[:, kept] = checks.decision, checks.stage, checks.recalled
+    return replace(checks, decision=decision, stage=stage, recalled=recalled)
+
+
+def _merge(old: Checks, new: Checks, redone: Bools) -> Checks:
+    points = [history.pick(old.trajectories, ~redone[old.trajectories.system])]
+    points.append(history.pick(new.trajectories, redone[new.trajectories.system]))
+    cells = (np.where(redone[:, None], getattr(new, f), getattr(old, f)) for f in ("decision", "stage", "recalled"))
+    floor, ceiling = np.where(redone, new.floor, old.floor), np.where(redone, new.ceiling, old.ceiling)
+    decision, stage, recalled = cells
+    return Checks(decision, stage, recalled, floor, ceiling, history.join(points))
+
+
+def _continue(result: Result, study: Study, asked: list[Bools], execution: Execution) -> tuple[Findings, list[Caveat]]:
+    old, counts = result.findings, result.findings.replications // study.batch_size
+    parts = zip(old.checks, result.study.constraints, study.constraints, strict=True)
+    checks = [_recall(known, before, after, counts) for known, before, after in parts]
+    still_open = [
+        (cells & (known.decision == UNDECIDED)).any(axis=1) for cells, known in zip(asked, checks, strict=True)
+    ]
+    rerun = np.any(still_open, axis=0)
+    standing = [warning for warning in result.warnings if warning.name in (*diagnostics.NAMES, "set-aside")]
+    if not rerun.any():
+        return replace(old, status="complete", contenders=old.contenders[:0], checks=tuple(checks)), standing
+
+    new, caveats, sampler = execution.sample(study, result.store, [cells & rerun[:, None] for cells in asked], counts)
+    redone = rerun & (sampler.longest >= counts)  # a cancel may come before a system is back where it was
+    findings = replace(
+        new,
+        drawn=np.maximum(old.drawn, new.drawn),
+        means=np.where(redone[:, None], new.means, old.means),
+        checks=tuple(_merge(known, fresh, redone) for known, fresh in zip(checks, new.checks, strict=True)),
+    )
+    seen = {(warning.name, warning.measures) for warning in standing}
+    return findings, [caveat for caveat in caveats if (caveat.name, caveat.measures) not in seen] + standing
+
+
+def _tally(this: Pass, result: Result, study: Study, findings: Findings, asked: list[Bools]) -> Pass:
+    counts, cells, known = result.findings.replications[:, None] // study.batch_size, 0, 0
+    for n, checks in enumerate(findings.checks):
+        fresh = asked[n].copy()
+        fresh[:, _old_columns(result.study.constraints[n], study.constraints[n])] &= (
+            result.findings.checks[n].decision == UNDECIDED
+        )
+        cells += int(fresh.sum())
+        known += int((fresh & (checks.decision != UNDECIDED) & (checks.stage <= counts)).sum())
+    more = np.maximum(findings.replications - result.findings.replications, 0)
+    return replace(this, cells=cells, known=known, replications=int(more.sum()))
+
+
+def finer_thresholds(constraint: Constraint, position: int) -> tuple[float, ...]:
+    """Round thresholds between the one at `position` and the next tighter, about a tolerance apart or more."""
+    if position == 0:
+        return ()
+    low, high = sorted(constraint.thresholds[position - 1 : position + 1])
+    step = round_step(max((high - low) / 10, constraint.open_range(high)[1] - high))
+    inside = (phrases.rounded(n * step, 14) for n in range(math.floor(low / step), math.ceil(high / step) + 1))
+    return tuple(threshold for threshold in inside if low < threshold < high)[:: constraint.sign]

@@ -1,0 +1,148 @@
+"""Checking the guarantee: repeat a study whose true means are known, and score every answer."""
+
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from rscore.basics import settings, streams
+from rscore.basics.arrays import Bools, Ints
+from rscore.basics.errors import InputError
+from rscore.procedures.family import perform
+from rscore.procedures.findings import FEASIBLE, INFEASIBLE, NOBODY, Findings
+from rscore.question.study import Study
+from rscore.sampling import open_supply
+from rscore.sampling.sampler import Sampler
+from rscore.sampling.store import Store
+from rscore.sources import Model
+
+SLACK = 1e-9  # published cases put means exactly on the edge of the tolerance
+
+
+def require_truth(study: Study) -> Model:
+    if not isinstance(study.source, Model):
+        raise InputError(
+            "The guarantee can be checked only where the true means are known: with a normal, bernoulli or "
+            f"inventory source, not '{study.source.kind}'.",
+            "source",
+        )
+    return study.source
+
+
+class Scorer:
+    """Says whether an answer is correct, given the model's true means."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, means = study, require_truth(study).true_means()
+        self._desirable: list[Bools] = []
+        self._unacceptable: list[Bools] = []
+        for constraint in study.tested:
+            mean = constraint.sign * means[:, [study.source.column(constraint.measure)]]
+            ends = np.array([constraint.open_range(threshold) for threshold in constraint.thresholds])
+            safe, unsafe = constraint.sign * ends.T[:: constraint.sign]
+            slack = np.minimum(SLACK, (unsafe - safe) * 1e-6)
+            self._desirable.append(mean <= safe + slack)
+            self._unacceptable.append(mean >= unsafe - slack)
+        if study.objective and study.method.answer != "feasibility":
+            self._score_levels(study.objective.sign * means[:, [study.source.column(study.objective.measure)]])
+
+    def _score_levels(self, merit: Any) -> None:
+        """Systems by levels, the last without constraints: who may be chosen there."""
+        study, objective = self._study, self._study.objective
+        assert objective is not None
+        desirable = np.ones((len(merit), study.level_count + 1), dtype=bool)
+        self._allowed = desirable.copy()
+        for n in range(len(study.tested)):
+            desirable[:, :-1] &= self._desirable[n][:, study.levels[:, n]]
+            self._allowed[:, :-1] &= ~self._unacceptable[n][:, study.levels[:, n]]
+        self._has_desirable = desirable.sum(axis=0) > 0
+        behind = np.where(desirable, merit, -np.inf).max(axis=0) - merit
+        self._right = self._allowed & (behind < objective.indifference - min(SLACK, objective.indifference * 1e-6))
+
+    def correct(self, findings: Findings) -> bool:
+        """An unfinished run is not a correct answer."""
+        if findings.status != "complete":
+            return False
+        if findings.selection is None:
+            return all(
+                (checks.decision[desirable] == FEASIBLE).all() and (checks.decision[unacceptable] == INFEASIBLE).all()
+                for checks, desirable, unacceptable in zip(
+                    findings.checks, self._desirable, self._unacceptable, strict=True
+                )
+            )
+        winner, levels = findings.selection.winner, findings.selection.level
+        if self._study.method.answer == "portfolio" or not self._study.tested:
+            return bool(np.where(winner == NOBODY, ~self._has_desirable[levels], self._right[winner, levels]).all())
+        target = int(self._has_desirable.argmax())  # θ*, or the level without constraints if there is none
+        exists = target < self._study.level_count
+        if winner[0] == NOBODY:
+            return not exists
+        return bool(self._allowed[winner[0], :target].any() or (exists and self._right[winner[0], target]))
+
+
+def share_interval(hits: int, runs: int, confidence: float = 0.95) -> tuple[float, float]:
+    """The exact (Clopper-Pearson) interval of a share."""
+    tail = (1 - confidence) / 2
+    low = special.betaincinv(hits, runs - hits + 1, tail) if hits else 0.0
+    return float(low), float(special.betaincinv(hits + 1, runs - hits, 1 - tail)) if hits < runs else 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """Repeated runs of `study`: for each, whether it was right and its total of replications."""
+
+    study: Study
+    right: Bools
+    replications: Ints
+    unfinished: int = 0
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% interval of the share of correct answers."""
+        return share_interval(int(self.right.sum()), len(self.right))
+
+    @property
+    def keeps_promise(self) -> bool:
+        """False if the share of correct answers is significantly below the confidence."""
+        return self.interval[1] >= self.study.confidence
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `rscore validate --json` prints it."""
+        runs = len(self.right)
+        return {
+            "procedure": self.study.procedure,
+            "proven": self.study.method.proven,
+            "confidence": self.study.confidence,
+            "runs": runs,
+            "unfinished": self.unfinished,
+            "correct": float(self.right.mean()) if runs else None,
+            "correct_interval": list(self.interval),
+            "mean_replications": float(self.replications.mean()) if runs else None,
+            "standard_error": float(self.replications.std(ddof=1) / np.sqrt(runs)) if runs > 1 else None,
+        }
+
+
+def repetitions(study: Study, runs: int) -> Iterator[Study]:
+    """The study under `runs` unrelated seeds, which its own seed fixes."""
+    for number in range(runs):
+        yield replace(study, seed=streams.key(study.seed, "repetition", number) % settings.SEED.high)
+
+
+def validate(
+    study: Study, runs: int, *, progress: Callable[[int], None] | None = None, cancel: threading.Event | None = None
+) -> Validation:
+    """Repeat a study `runs` times. `progress` is told how many are done; a `cancel` keeps those."""
+    scorer, right, totals, unfinished = Scorer(study), [], [], 0
+    for repetition in repetitions(study, settings.RUNS.check(runs)):
+        findings = perform(Sampler(open_supply(repetition, Store.for_study(repetition)), detailed=False, cancel=cancel))
+        if findings.status == "cancelled":
+            break
+        right.append(scorer.correct(findings))
+        totals.append(findings.replications.sum())
+        unfinished += findings.status != "complete"
+        if progress:
+            progress(len(right))
+    return Validation(study, np.array(right, dtype=bool), np.array(totals, dtype=int), unfinished)

@@ -1,0 +1,94 @@
+import io
+from html import escape
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+
+import rscore
+from rscore.classroom import lessons
+from rscore.figures import feasibility, trajectory
+from rscore.question.methods import METHODS
+from rscore.reports import document, sentences, spreadsheets
+from rscore.runs.tradeoffs import Portfolio, level_plane
+from tests.support import AWKWARD_NAMES, awkward_study, small_study, studies
+
+
+@pytest.mark.parametrize("procedure", ["rf", "zak+", "fap+"])
+def test_names_stay_text(procedure):
+    result = rscore.run(awkward_study(procedure))
+    body = document.html(result).decode().rpartition("<body>")[2]
+    assert escape(sentences.answer(result).headline) in body and "<b>x" not in body and "<i>x" not in body
+    cells = [
+        cell
+        for sheet in openpyxl.load_workbook(io.BytesIO(spreadsheets.workbook(result)))
+        for row in sheet
+        for cell in row
+    ]
+    assert set(AWKWARD_NAMES) <= {cell.value for cell in cells} and "f" not in {cell.data_type for cell in cells}
+
+
+def test_a_csv_starts_no_formula_and_keeps_negative_numbers():
+    table = pd.DataFrame({"=a": ["=1+1", " @x", "plain"], "n": [-1.5, 2, 3]})
+    assert spreadsheets.csv(table).decode("utf-8-sig").splitlines() == ["'=a,n", "'=1+1,-1.5", "' @x,2.0", "plain,3.0"]
+
+
+@settings(max_examples=40)
+@given(studies([name for name, method in METHODS.items() if method.adaptive and name != "berf"]))
+def test_any_result_makes_a_report_and_never_passes_a_leader_off_as_a_winner(study):
+    result = rscore.run(study)
+    body = document.html(result).decode().rpartition("<body>")[2]
+    assert ("carries no guarantee" in body) == (result.status != "complete")
+    assert result.status == "complete" or "is the best choice" not in body
+    assert spreadsheets.workbook(result).startswith(b"PK")
+    if study.tested and result.findings.replications[0]:
+        assert trajectory.trajectory(result, "S0", 0).data
+
+
+def test_counts_over_two_constraints_match_the_levels():
+    constraints = [rscore.Constraint(m, at_most=[0, 1, 3], tolerance=0.05) for m in "abc"]
+    source = rscore.NormalSource(list("abc"), np.random.default_rng(0).integers(-1, 3, (30, 3)))
+    result = rscore.run(
+        small_study("rf", source=source, objective=None, constraints=constraints, max_replications=5000)
+    )
+    sure, unsure = feasibility.counts(result, 2, 0, [0, 1, 0])
+    states = result.findings.at_levels(result.study.levels)[:, level_plane(result.study, 2, 0, [0, 1, 0])]
+    assert (
+        unsure.any()
+        and np.array_equal(sure, (states == 1).sum(axis=0))
+        and np.array_equal(unsure, (states == 0).sum(axis=0))
+    )
+
+
+def test_the_gain_from_each_relaxation():
+    source = rscore.NormalSource(
+        ["x", "y", "z"], [[0, 0, 0], [2, 2, 0], [2.1, 4, 0], [7, 0, 2]], 0, systems=list("ABCD")
+    )
+    constraints = [
+        rscore.Constraint("y", at_most=[1, 3, 5], tolerance=0.3),
+        rscore.Constraint("z", at_most=[1, 3], tolerance=0.3),
+    ]
+    portfolio = Portfolio(rscore.run(small_study("fap+", source=source, constraints=constraints)))
+    assert portfolio.gains([0, 0]).to_numpy().tolist() == [
+        ["y ≤ 1", "y ≤ 3", "A → B", "+2.00"],
+        ["y ≤ 3", "y ≤ 5", "B → C", "+0.10 (within the indifference)"],
+        ["z ≤ 1", "z ≤ 3", "A → D", "+7.00"],
+    ]
+    assert portfolio.wins()[["system", "won"]].to_numpy().tolist()[0] == ["D", 3]
+    equal = Portfolio(rscore.run(small_study("fap+", source=source, constraints=constraints, preference="equal")))
+    assert (equal.level_within([1, 1]), equal.level_within([2, 0])) == (1, 0)
+
+
+@pytest.mark.parametrize("boundary", ["triangular", "straight", "adaptive"])
+def test_a_lessons_path_is_the_real_runs(boundary):
+    result = rscore.run(lessons.Setup(boundary=boundary).study([-0.75, 0, 0.75]))
+    recorded = result.trajectory_table("1", "value").set_index("replications")
+    path = lessons.full_path(result.study, result.total_replications).set_index("replications")
+    assert np.allclose(path.loc[recorded.index], recorded)
+
+
+def test_the_lessons_walk_ends_on_its_barrier():
+    _, walk, barrier = lessons.berf_walk(0.12, 0.2, 1.5, seed=1)
+    assert walk[-1] == -barrier and (np.abs(walk[:-1]) < barrier).all()
