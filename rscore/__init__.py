@@ -12,9 +12,8 @@ if TYPE_CHECKING:
     from rscore.basics.errors import InputError
     from rscore.question.study import Constraint, Objective, Study
     from rscore.question.study_file import load_study
-    from rscore.runs.passes import resume
     from rscore.runs.results import Result
-    from rscore.runs.runner import SimulatorError, estimate, run
+    from rscore.runs.runner import SimulatorError, estimate, resume, run
     from rscore.runs.storage import load_run, save_run
     from rscore.runs.validation import validate
     from rscore.sources import BernoulliSource, InventorySource, NormalSource, PythonSource, RecordedSource
@@ -46,7 +45,6 @@ _MODULES = (
     "question.study",
     "question.study_file",
     "runs.runner",
-    "runs.passes",
     "runs.validation",
     "runs.storage",
 )

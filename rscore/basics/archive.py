@@ -6,6 +6,7 @@ import os
 import tempfile
 import zipfile
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,12 @@ from numpy.typing import NDArray
 
 from rscore.basics import limits
 from rscore.basics.errors import InputError
+
+
+def arrays_of(prefix: str, record: Any) -> dict[str, Any]:
+    """A dataclass's arrays, as members for `pack`."""
+    values = {f"{prefix}/{field.name}": getattr(record, field.name) for field in fields(record)}
+    return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
 
 def pack(members: Mapping[str, str | NDArray[Any]]) -> bytes:
@@ -35,6 +42,9 @@ class Archive:
         self._zip = zipfile.ZipFile(io.BytesIO(content))
         unpacked = sum(member.file_size for member in self._zip.infolist())
         limits.require(unpacked, limits.UNPACKED_BYTES, "bytes once unpacked")
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._zip.namelist()
 
     def _read(self, name: str) -> bytes:
         with self._zip.open(name) as file:

@@ -9,6 +9,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 from rscore.basics.bundle import EXAMPLES
 from rscore.basics.errors import InputError
+from rscore.cli.reading_flags import add_reading_flags
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -61,12 +62,7 @@ def build_parser() -> argparse.ArgumentParser:
         command.add_argument("--save", metavar="FILE", help="save the run, to resume it or open it later")
         command.add_argument("--report", metavar="FILE", help="write an HTML report, or a workbook if it ends .xlsx")
 
-    inspect.add_argument("files", nargs="+", metavar="FILE")
-    inspect.add_argument("--system", action="append", default=[], metavar="COLUMN", help="names the system")
-    inspect.add_argument("--replication", metavar="COLUMN", help="numbers the replications")
-    inspect.add_argument("--measure", action="append", default=[], metavar="COLUMN", help="is a measure")
-    inspect.add_argument("--layout", metavar="L", help="instead of the layout guessed")
-    inspect.add_argument("--sheet", help="of a workbook")
+    add_reading_flags(inspect)
 
     for command in (run, resume, validate, inspect):
         command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")

@@ -15,11 +15,11 @@ from rscore.basics import bundle, settings
 from rscore.basics.archive import require_writable, write_atomically
 from rscore.basics.errors import InputError
 from rscore.basics.grid import parse_grid
-from rscore.cli import printing
+from rscore.cli import inspection, printing
 from rscore.cli.terminal import long_job
 from rscore.question.study import Study
 from rscore.question.study_file import load_study
-from rscore.runs import passes, runner, storage, validation
+from rscore.runs import runner, storage, validation
 from rscore.runs.results import Result
 from rscore.sources import PythonSource, RecordedSource
 
@@ -45,7 +45,7 @@ def resume(options: Namespace) -> None:
             if not measure:
                 raise InputError("write MEASURE=T1,T2, such as cost=112,118.")
             add[measure.strip()] = add.get(measure.strip(), ()) + parse_grid(grid)
-    job = partial(passes.resume, saved, add=add, data=options.data, max_replications=options.max_replications)
+    job = partial(runner.resume, saved, add=add, data=options.data, max_replications=options.max_replications)
     _answer(options, job, Path(options.file))
 
 
@@ -112,9 +112,8 @@ def validate(options: Namespace) -> None:
 
 
 def inspect(options: Namespace) -> None:
-    keys = {key: getattr(options, key) for key in ("system", "replication", "layout", "sheet")}
-    dataset = RecordedSource.from_files(options.files, measures=options.measure, **keys).dataset
-    _print(options, dataset.describe, partial(printing.dataset_text, dataset))
+    dataset = inspection.read(options)
+    _print(options, dataset.describe, partial(inspection.dataset_text, dataset))
 
 
 def app(options: Namespace) -> None:

@@ -6,8 +6,6 @@ import pandas as pd
 
 from rscore.basics.errors import counted
 from rscore.basics.grid import exact
-from rscore.readers import LAYOUTS
-from rscore.readers.common.dataset import Dataset
 from rscore.reports import sentences
 from rscore.runs import tables
 from rscore.runs.results import Result
@@ -16,11 +14,11 @@ from rscore.runs.validation import Validation
 _ROWS, _COLUMNS = 30, 9
 
 
-def _paragraphs(*texts: str) -> str:
+def paragraphs(*texts: str) -> str:
     return "\n".join(textwrap.fill(text, 110, subsequent_indent="  ", break_on_hyphens=False) for text in texts)
 
 
-def _table(table: pd.DataFrame, rows: int = _ROWS) -> str:
+def table_text(table: pd.DataFrame, rows: int = _ROWS) -> str:
     more = f"\n... and {len(table) - rows:,} more rows; --json has them all." if len(table) > rows else ""
     return table.head(rows).to_string(index=False, na_rep="", float_format="{:.6g}".format) + more
 
@@ -28,26 +26,26 @@ def _table(table: pd.DataFrame, rows: int = _ROWS) -> str:
 def _main_table(result: Result) -> str:
     study = result.study
     if study.method.answer == "portfolio":
-        return _table(tables.readable(study, result.portfolio_table()))
+        return table_text(tables.readable(study, result.portfolio_table()))
     if study.method.answer == "best":
-        return _table(
+        return table_text(
             tables.readable(study, tables.ranking(study, result.findings).iloc[:, : 4 + len(study.measures)]), 10
         )
     matrix = result.feasibility_table()
     if len(matrix) <= _ROWS and matrix.shape[1] <= _COLUMNS:
-        return _table(matrix)
-    return _table(tables.threshold_counts(study, result.findings))
+        return table_text(matrix)
+    return table_text(tables.threshold_counts(study, result.findings))
 
 
 def result_text(result: Result) -> str:
     answer = sentences.answer(result)
-    parts = [_paragraphs(answer.headline, *answer.details, sentences.promise(result)), _main_table(result)]
+    parts = [paragraphs(answer.headline, *answer.details, sentences.promise(result)), _main_table(result)]
     if len(result.passes) > 1:
-        parts.append(_table(tables.passes(result.study, result.passes)))
+        parts.append(table_text(tables.passes(result.study, result.passes)))
     if len(needed := result.needed_table()):
-        parts.append(f"To simulate next:\n{_table(needed)}")
+        parts.append(f"To simulate next:\n{table_text(needed)}")
     if result.warnings:
-        parts.append(_paragraphs(*(f"Warning, {warning}" for warning in result.warnings)))
+        parts.append(paragraphs(*(f"Warning, {warning}" for warning in result.warnings)))
     return "\n\n".join(parts)
 
 
@@ -59,17 +57,8 @@ def validation_text(validation: Validation) -> str:
     verdict = "consistent with" if validation.keeps_promise else "SIGNIFICANTLY BELOW"
     error = "" if figures["standard_error"] is None else f" (standard error {figures['standard_error']:,.1f})"
     unfinished = f"{validation.unfinished:,} spent their budget, and count as wrong." if validation.unfinished else ""
-    return _paragraphs(
+    return paragraphs(
         f"{study.method.label} was right in {figures['correct']:.1%} of {counted(figures['runs'], 'run')} "
         f"(95% interval {low:.1%} to {high:.1%}): {verdict} the {exact(study.confidence, True)} promised.",
         f"A run took {figures['mean_replications']:,.1f} replications on average{error}. {unfinished}",
     )
-
-
-def dataset_text(dataset: Dataset) -> str:
-    lines = [f"Layout '{dataset.layout}': {LAYOUTS[dataset.layout]}"]
-    lines.append(f"{counted(len(dataset.systems), 'system')} and {counted(len(dataset.measures), 'measure')}.")
-    for role in dict.fromkeys(dataset.roles.values()):
-        lines.append(f"{role.capitalize()}: {', '.join(c for c, taken in dataset.roles.items() if taken == role)}")
-    notes = _paragraphs(*(f"Note: {note}" for note in dataset.notes))
-    return "\n\n".join(filter(None, [_paragraphs(*lines), _table(tables.recorded(dataset)), notes]))

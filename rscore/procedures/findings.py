@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rscore.basics.arrays import Bools, Floats, Ints
-from rscore.sampling.supply import Status
+from rscore.sampling.halts import Status
 
 FEASIBLE, UNDECIDED, INFEASIBLE = 1, 0, -1
 DECISION_NAMES = np.array(["undecided", "feasible", "infeasible"], dtype=object)  # indexed by the codes

@@ -12,8 +12,8 @@ import numpy as np
 
 from rscore.basics.arrays import Floats, Ints
 from rscore.procedures.intervals import RunningMean
+from rscore.sampling.halts import Halt
 from rscore.sampling.sampler import Sampler
-from rscore.sampling.supply import Halt
 
 NEVER = np.iinfo(np.int64).max
 

@@ -92,7 +92,7 @@ def factors(study: Study, position: int) -> str:
     """'beds 43 and bays 2', for a system whose name is only a number and so says nothing."""
     if not study.systems[position].isdigit():
         return ""
-    values = {name: column[position] for name, column in study.source.factors.items() if len(set(column)) > 1}
+    values = {name: column[position] for name, column in study.factors.items() if len(set(column)) > 1}
     return listing([f"{name} {value if isinstance(value, str) else exact(value)}" for name, value in values.items()], 6)
 
 

@@ -1,7 +1,7 @@
 """The question, checked once and then immutable."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -145,6 +145,21 @@ class Study:
     @property
     def systems(self) -> tuple[str, ...]:
         return self.source.system_names
+
+    @cached_property
+    def positions(self) -> Ints:
+        """Where each of `systems` stands in the source."""
+        return np.arange(len(self.source.system_names))
+
+    @property
+    def factors(self) -> Mapping[str, tuple[str | float, ...]]:
+        """For each factor, one value per system of `systems`."""
+        return self.source.factors
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The source's own measures that the study needs."""
+        return self.measures
 
     @cached_property
     def measures(self) -> tuple[str, ...]:

@@ -4,25 +4,25 @@ import codecs
 import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import MISSING, fields, replace
+from dataclasses import fields
 from os import PathLike
 from pathlib import Path, PureWindowsPath
-from typing import Any, TypeVar
+from typing import Any
 
 import tomli_w
 
-from rscore.basics import limits, settings
-from rscore.basics.errors import InputError, unknown
+from rscore.basics import limits
+from rscore.basics.errors import InputError
+from rscore.basics.keys import build, check_keys, table_of
 from rscore.question.study import Constraint, Objective, Study
-from rscore.readers import DataFile, ReadOptions
-from rscore.sources import BernoulliSource, InventorySource, NormalSource, PythonSource, RecordedSource, Source
+from rscore.readers import DataFile
+from rscore.sources import Source
+from rscore.sources.building import build_source, build_uploaded_source
 
 FORMAT_VERSION = 1
 
-_MODELS = {model.kind: model for model in (InventorySource, NormalSource, BernoulliSource)}
 _PLAIN_ARRAY = re.compile(r"\[\n((?: +[^ \[\]].*,\n)+) *\]")
 _WIDTH = 80
-_Built = TypeVar("_Built")
 
 
 def load_study(path: str | PathLike[str], **overrides: Any) -> Study:
@@ -42,16 +42,7 @@ def read_uploaded_study(file: DataFile, data: Sequence[DataFile] = ()) -> Study:
                 return candidate
         raise InputError(f"The study needs the data file '{name}'. Upload it together with the study.", "paths")
 
-    def source(keys: Mapping[str, Any]) -> Source:
-        if keys.get("kind") == PythonSource.kind:
-            raise InputError(
-                "This study runs Python code, which is never loaded from an upload. "
-                "Start the dashboard with `rscore app STUDY` instead.",
-                "kind",
-            )
-        return build_source(keys, find, None)
-
-    return build_study(_parse(file), source)
+    return build_study(_parse(file), lambda keys: build_uploaded_source(keys, find))
 
 
 def _parse(file: DataFile) -> dict[str, Any]:
@@ -66,58 +57,23 @@ def _parse(file: DataFile) -> dict[str, Any]:
         raise InputError(f"{file.name} is not a valid TOML study file: {error}") from None
 
 
-def _table(where: str, value: object) -> dict[str, Any]:
-    if not isinstance(value, Mapping):
-        raise InputError(f"{where} must be a table of keys and values.")
-    return dict(value)
-
-
-def _check_keys(where: str, keys: Mapping[str, Any], known: Sequence[str], needed: Sequence[str]) -> None:
-    for key in keys:
-        if key not in known:
-            raise unknown(f"key in {where}:", key, known, key)
-    for key in needed:
-        if key not in keys:
-            raise InputError(f"The key '{key}' is missing from {where}.", key)
-
-
-def _build(kind: Callable[..., _Built], where: str, value: object) -> _Built:
-    keys, declared = _table(where, value), fields(kind)  # type: ignore[arg-type]
-    _check_keys(where, keys, [f.name for f in declared], [f.name for f in declared if f.default is MISSING])
-    return kind(**keys)
-
-
-def build_source(table: Mapping[str, Any], find: Callable[[str], DataFile], folder: Path | None) -> Source:
-    """The source of a [source] table. `find` gets a data file by its path; code is looked for in `folder`."""
-    keys = dict(table)
-    if "kind" not in keys:
-        raise InputError("The key 'kind' is missing from [source].", "kind")
-    kind = settings.choice("kind", keys.pop("kind"), [*_MODELS, RecordedSource.kind, PythonSource.kind])
-    if kind == PythonSource.kind:
-        _check_keys("[source]", keys, ["function", "systems"], ["function", "systems"])
-        return PythonSource(folder=folder, **keys)
-    if kind == RecordedSource.kind:
-        _check_keys("[source]", keys, ["paths", *(f.name for f in fields(ReadOptions))], ["paths"])
-        paths = settings.names("paths", keys.pop("paths"))
-        return replace(RecordedSource.from_files(map(find, paths), **keys), paths=paths)
-    return _build(_MODELS[kind], "[source]", keys)
-
-
-def build_study(table: Mapping[str, Any], source: Callable[[Mapping[str, Any]], Source]) -> Study:
+def build_study(
+    table: Mapping[str, Any], source: Callable[[Mapping[str, Any]], Source], left_out: Sequence[str] | None = None
+) -> Study:
     keys = dict(table)
     version = keys.pop("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(
             f"This study has format_version {version!r}, and this rscore reads {FORMAT_VERSION}. Upgrade rscore."
         )
-    _check_keys("the study", keys, [f.name for f in fields(Study)], ["procedure", "source"])
+    check_keys("the study", keys, [f.name for f in fields(Study)], ["procedure", "source"])
     if "objective" in keys:
-        keys["objective"] = _build(Objective, "[objective]", keys["objective"])
+        keys["objective"] = build(Objective, "[objective]", keys["objective"])
     constraints = keys.get("constraints", [])
     if not isinstance(constraints, list):
         raise InputError("Write each constraint under [[constraints]], with double brackets.", "constraints")
-    keys["constraints"] = [_build(Constraint, f"constraint {n}", c) for n, c in enumerate(constraints, 1)]
-    keys["source"] = source(_table("[source]", keys["source"]))
+    keys["constraints"] = [build(Constraint, f"constraint {n}", c) for n, c in enumerate(constraints, 1)]
+    keys["source"] = source(table_of("[source]", keys["source"]))
     return Study(**keys)
 
 

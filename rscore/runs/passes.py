@@ -6,8 +6,7 @@ gives the decisions and counts of one run.
 """
 
 import math
-import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,51 +22,27 @@ from rscore.procedures.findings import FEASIBLE, INFEASIBLE, UNDECIDED, Caveat, 
 from rscore.procedures.one_phase import feasibility_errors
 from rscore.question import phrases
 from rscore.question.study import Constraint, Grid, Study
+from rscore.runs.answering import Resources, sample
 from rscore.runs.results import Result
-from rscore.runs.runner import Execution, unless_failed
-from rscore.sampling.sampler import Progress
-from rscore.sampling.store import Store
 from rscore.sources.recorded import FileLike, RecordedSource
 
 IN_PASSES = ("rf", "berf")
 
 
-def resume(
-    result: Result,
-    *,
-    add: Mapping[str, Grid] | None = None,
-    data: FileLike | Iterable[FileLike] = (),
-    systems: Iterable[str] | None = None,
-    max_replications: int | None = None,
-    workers: int = 1,
-    scheduler: str | None = None,
-    progress: Callable[[Progress], None] | None = None,
-    cancel: threading.Event | None = None,
-) -> Result:
-    """Continue a run. With no arguments, finish one that was cancelled.
-
-    Args:
-        add: more thresholds, by measure.
-        data: files with more recorded replications.
-        systems: for RF, ask only about these from now on.
-        max_replications: a new budget, for all passes together.
-
-    The other arguments are those of `run`.
-    """
+def continued(result: Result, study: Study, systems: Iterable[str] | None, resources: Resources) -> Result:
+    """`result`, carried on to answer `study`. For RF, only `systems` are asked about from now on."""
     old = result.study
-    study = _extended(old, add or {}, data, max_replications)
     before = {constraint.measure: set(constraint.thresholds) for constraint in old.constraints}
     added = {c.measure: tuple(q for q in c.thresholds if q not in before[c.measure]) for c in study.tested}
     this = Pass({m: new for m, new in added.items() if new}, _kept(result, systems), 0, 0, 0)
     asked = asked_cells(study, [*result.passes, this])
 
-    execution, store = Execution(workers, scheduler, progress, cancel), Store.for_study(study, result.store)
     in_passes = study.procedure in IN_PASSES
     rebudgeted = in_passes and feasibility_errors(study) != feasibility_errors(old)
     if in_passes and not rebudgeted and study.source is old.source:
-        findings, caveats = _continue(result, study, asked, execution)
+        findings, caveats = _continue(result, study, asked, resources)
     else:
-        findings, caveats, _ = execution.sample(study, store, asked if in_passes else None)
+        findings, caveats, _ = sample(study, resources, asked if in_passes else None)
     if rebudgeted:
         message = (
             "The run had allowed for a single threshold on a constraint that now has more. It was redone "
@@ -75,10 +50,10 @@ def resume(
         )
         caveats.append(Caveat("redone", message))
     passes = (*result.passes, _tally(this, result, study, findings, asked))
-    return unless_failed(Result(study, findings, tuple(caveats), passes, store))
+    return Result(study, findings, tuple(caveats), passes, resources.store)
 
 
-def _extended(study: Study, add: Mapping[str, Grid], data: FileLike | Iterable[FileLike], budget: int | None) -> Study:
+def extended(study: Study, add: Mapping[str, Grid], data: FileLike | Iterable[FileLike], budget: int | None) -> Study:
     constraints = {constraint.measure: constraint for constraint in study.constraints}
     for measure, grid in add.items():
         if measure not in constraints:
@@ -144,7 +119,7 @@ def _merge(old: Checks, new: Checks, redone: Bools) -> Checks:
     return Checks(decision, stage, recalled, floor, ceiling, history.join(points))
 
 
-def _continue(result: Result, study: Study, asked: list[Bools], execution: Execution) -> tuple[Findings, list[Caveat]]:
+def _continue(result: Result, study: Study, asked: list[Bools], resources: Resources) -> tuple[Findings, list[Caveat]]:
     old, counts = result.findings, result.findings.replications // study.batch_size
     parts = zip(old.checks, result.study.constraints, study.constraints, strict=True)
     checks = [_recall(known, before, after, counts) for known, before, after in parts]
@@ -156,7 +131,7 @@ def _continue(result: Result, study: Study, asked: list[Bools], execution: Execu
     if not rerun.any():
         return replace(old, status="complete", contenders=old.contenders[:0], checks=tuple(checks)), standing
 
-    new, caveats, sampler = execution.sample(study, result.store, [cells & rerun[:, None] for cells in asked], counts)
+    new, caveats, sampler = sample(study, resources, [cells & rerun[:, None] for cells in asked], counts)
     redone = rerun & (sampler.longest >= counts)  # a cancel may come before a system is back where it was
     findings = replace(
         new,

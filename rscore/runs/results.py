@@ -11,9 +11,11 @@ from rscore.advice import forecast, leaderboard
 from rscore.procedures.findings import DECISION_NAMES, OPEN, Caveat, Findings, Pass
 from rscore.question.study import Study
 from rscore.runs import tables
+from rscore.sampling.halts import Status
 from rscore.sampling.store import Store
-from rscore.sampling.supply import RecordedSupply, Status
+from rscore.sampling.supply import RecordedSupply
 from rscore.sources import RecordedSource
+from rscore.sources.usable import last_numbers
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,7 @@ class Result:
         study, source, systems = self.study, self.study.source, self.findings.contenders
         if self.status != "needs-data" or not isinstance(source, RecordedSource):
             return []
+        last = last_numbers(source.dataset)[study.positions]
         more: list[int | None] = [None] * len(systems)
         if study.procedure in forecast.PROCEDURES:
             more = forecast.more_needed(RecordedSupply(study, source), self.findings).tolist()
@@ -111,7 +114,7 @@ class Result:
             {
                 "system": study.systems[n],
                 "more_replications": count,
-                "from_replication": int(source.last_numbers[n]) + 1,
+                "from_replication": int(last[n]) + 1,
             }
             for n, count in zip(systems, more, strict=True)
             if count != 0

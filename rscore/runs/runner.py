@@ -1,24 +1,25 @@
 """Running a study."""
 
 import threading
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
-from rscore.advice import diagnostics, forecast
-from rscore.basics.arrays import Bools, Ints
+from rscore.advice import forecast
 from rscore.basics.errors import InputError, listing
-from rscore.procedures.family import perform
-from rscore.procedures.findings import Caveat, Findings, Pass
-from rscore.question.study import Study
+from rscore.question.study import Grid, Study
+from rscore.runs import passes
+from rscore.runs.answering import FAULT, Resources, answer
 from rscore.runs.results import Result
 from rscore.sampling import open_supply
-from rscore.sampling.sampler import Progress, Sampler
+from rscore.sampling.halts import Halt
+from rscore.sampling.sampler import Progress
 from rscore.sampling.store import Store
-from rscore.sampling.supply import Halt, Supply
+from rscore.sampling.supply import Supply
 from rscore.sampling.workers import Workers
-
-FAULT = "simulator-failed"
+from rscore.sources.recorded import FileLike
 
 _Seen = TypeVar("_Seen")
 
@@ -40,25 +41,20 @@ class Execution:
     progress: Callable[[Progress], None] | None = None
     cancel: threading.Event | None = None
 
-    def sample(
-        self, study: Study, store: Store, asked: list[Bools] | None = None, already: Ints | None = None
-    ) -> tuple[Findings, list[Caveat], Sampler]:
+    @contextmanager
+    def _resources(self, store: Store) -> Iterator[Resources]:
         with Workers(self.workers, self.scheduler) as workers:
-            supply = open_supply(study, store, workers, self.cancel)
-            sampler = Sampler(supply, already=already, cancel=self.cancel, progress=self.progress)
-            findings = perform(sampler, asked)
-            findings = replace(findings, drawn=findings.drawn + supply.finish())
-        caveats = [Caveat(FAULT, sampler.fault)] if sampler.fault else []
-        caveats += diagnostics.check_answer(study, findings) + diagnostics.check_data(supply)
-        return findings, caveats + diagnostics.check_assumptions(study, sampler.early_values()), sampler
+            supply = partial(open_supply, store=store, workers=workers, cancel=self.cancel)
+            yield Resources(store, supply, self.progress, self.cancel)
 
     def run(self, study: Study, earlier: Store | None = None) -> Result:
-        store = Store.for_study(study, earlier)
-        findings, caveats, _ = self.sample(study, store)
-        added = {constraint.measure: constraint.thresholds for constraint in study.tested}
-        cells = sum(checks.decision.size for checks in findings.checks)
-        first = Pass(added, None, cells, 0, int(findings.replications.sum()))
-        return unless_failed(Result(study, findings, tuple(caveats), (first,), store))
+        with self._resources(Store.for_study(study, earlier)) as resources:
+            return unless_failed(answer(study, resources))
+
+    def resume(self, result: Result, study: Study, systems: Iterable[str] | None = None) -> Result:
+        """Continue `result` as `study`, which is its own study after `passes.extended`."""
+        with self._resources(Store.for_study(study, result.store)) as resources:
+            return unless_failed(passes.continued(result, study, systems, resources))
 
     def estimate(self, study: Study, earlier: Store | None = None) -> forecast.Estimate:
         if study.procedure not in forecast.PROCEDURES:
@@ -67,8 +63,8 @@ class Execution:
 
     def look(self, study: Study, store: Store, reader: Callable[[Supply], _Seen]) -> _Seen:
         """Let `reader` take replications outside any procedure."""
-        with Workers(self.workers, self.scheduler) as workers:
-            supply = open_supply(study, store, workers, self.cancel)
+        with self._resources(store) as resources:
+            supply = resources.open(study)
             try:
                 return reader(supply)
             except Halt as halt:
@@ -106,6 +102,32 @@ def run(
         SimulatorError: if a Python simulator fails.
     """
     return Execution(workers, scheduler, progress, cancel).run(study, reuse.store if reuse else None)
+
+
+def resume(
+    result: Result,
+    *,
+    add: Mapping[str, Grid] | None = None,
+    data: FileLike | Iterable[FileLike] = (),
+    systems: Iterable[str] | None = None,
+    max_replications: int | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """Continue a run. With no arguments, finish one that was cancelled.
+
+    Args:
+        add: more thresholds, by measure.
+        data: files with more recorded replications.
+        systems: for RF, ask only about these from now on.
+        max_replications: a new budget, for all passes together.
+
+    The other arguments are those of `run`.
+    """
+    study = passes.extended(result.study, add or {}, data, max_replications)
+    return Execution(workers, scheduler, progress, cancel).resume(result, study, systems)
 
 
 def estimate(study: Study, *, workers: int = 1, scheduler: str | None = None) -> forecast.Estimate:

@@ -73,7 +73,7 @@ def systems(study: Study, findings: Findings) -> pd.DataFrame:
     if study.method.answer == "best":
         table["outcome"], table["why"] = zip(*leaderboard.outcomes(study, findings), strict=True)
     table |= _means(study, findings, everyone) | {"replications": findings.replications}
-    for name, values in study.source.factors.items():
+    for name, values in study.factors.items():
         table[f"factor {name}" if name in table else name] = values
     return pd.DataFrame(table)
 

@@ -4,9 +4,10 @@ import threading
 
 from rscore.basics.errors import InputError
 from rscore.question.study import Study
-from rscore.sampling.live import PythonSupply
+from rscore.sampling.feed import ModelFeed
+from rscore.sampling.live import LiveFeed
 from rscore.sampling.store import Store
-from rscore.sampling.supply import ModelSupply, RecordedSupply, Supply
+from rscore.sampling.supply import RecordedSupply, SimulatedSupply, Supply
 from rscore.sampling.workers import Workers
 from rscore.sources import Model, PythonSource, RecordedSource
 
@@ -18,7 +19,7 @@ def open_supply(
     if isinstance(source, RecordedSource):
         return RecordedSupply(study, source)
     if isinstance(source, PythonSource):
-        return PythonSupply(study, store, source, workers or Workers(), cancel or threading.Event())
+        return SimulatedSupply(study, LiveFeed(study, store, source, workers or Workers(), cancel or threading.Event()))
     if isinstance(source, Model):
-        return ModelSupply(study, store, source)
+        return SimulatedSupply(study, ModelFeed(study, store, source))
     raise InputError(f"rscore cannot sample a {type(source).__name__}.", "source")

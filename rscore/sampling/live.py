@@ -8,21 +8,21 @@ import numpy as np
 
 from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.question.study import Study
+from rscore.sampling.feed import Feed
+from rscore.sampling.halts import Halt
 from rscore.sampling.store import Slab, Store
-from rscore.sampling.supply import Halt, SimulatedSupply
 from rscore.sampling.workers import Place, Workers
 from rscore.simulators.calling import Job
 from rscore.sources import PythonSource
 
 
-class PythonSupply(SimulatedSupply):
+class LiveFeed(Feed):
     def __init__(
         self, study: Study, store: Store, source: PythonSource, workers: Workers, cancel: threading.Event
     ) -> None:
         super().__init__(study, store)
         self._source, self._workers, self._cancel = source, workers, cancel
         self._parameters = list(source.systems.values())
-        self._binary = [c.measure for c in study.constraints if c.odds_ratio]
 
     def look_ahead(self, systems: int, done: int) -> int:
         return done // 25
@@ -54,17 +54,8 @@ class PythonSupply(SimulatedSupply):
         if np.isnan(values[0]).any():
             raise Halt("cancelled")
 
-    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
-        values = super().fetch(systems, start, stop)
-        for measure in self._binary:
-            column = values[self.study.measures.index(measure)]
-            for row, stage in np.argwhere((column != 0) & (column != 1))[:1]:
-                fault = f"returned {column[row, stage]} for '{measure}', and an odds_ratio needs 0 or 1."
-                raise self._fault(systems[row], start + stage, fault)
-        return values
-
     def _fault(self, system: int, replication: int, fault: str) -> Halt:
-        where = f"System '{self.study.systems[system]}', replication {replication + 1}"
+        where = f"System '{self._source.system_names[system]}', replication {replication + 1}"
         return Halt("cancelled", f"{where}: the simulator {fault}")
 
     def finish(self) -> Ints:

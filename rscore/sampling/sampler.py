@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rscore.basics.arrays import Floats, Ints
-from rscore.sampling.supply import Halt, Status, Supply
+from rscore.sampling.halts import Halt, Status
+from rscore.sampling.supply import Supply
 
 _EARLY_VALUES = 2**21  # in all, of each measure
 _EARLY_STAGES = 400

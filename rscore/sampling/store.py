@@ -40,7 +40,7 @@ class Store:
     def for_study(cls, study: Study, earlier: "Store | None" = None) -> "Store":
         """`earlier`, if it holds this study's replications; otherwise an empty store."""
         wanted = cls(
-            study.source, study.seed, bool(study.common_random_numbers), study.source.measure_names or study.measures
+            study.source, study.seed, bool(study.common_random_numbers), study.source.measure_names or study.inputs
         )
         same = earlier and (earlier.source, earlier.seed, earlier.common) == (study.source, study.seed, wanted.common)
         return earlier if earlier and same and set(wanted.measures) <= set(earlier.measures) else wanted
@@ -52,6 +52,8 @@ class Store:
     def recall(self, sequence: int, systems: Ints, start: int, stop: int) -> Floats | None:
         """The replications asked for, with NaN for those not kept; None if none are."""
         found = None
+        if self.reach(sequence)[systems].max() <= start:
+            return None
         for slab in self.slabs:
             first, last = max(start, slab.start), min(stop, slab.start + slab.values.shape[2])
             if first >= last or slab.sequence != sequence:

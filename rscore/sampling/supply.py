@@ -1,29 +1,17 @@
 """One way to ask any source for a block of replications."""
 
 from abc import ABC, abstractmethod
-from typing import Literal
+from collections.abc import Sequence
 
 import numpy as np
 
-from rscore.basics import streams
-from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.basics.arrays import Floats, Ints
 from rscore.question.study import Study
-from rscore.sampling.store import Slab, Store
-from rscore.sources import Model, RecordedSource
-
-Status = Literal["complete", "needs-data", "budget", "cancelled"]
+from rscore.sampling.feed import Feed, Request
+from rscore.sampling.halts import Halt
+from rscore.sources import RecordedSource
 
 _MOST_AT_ONCE = 2**18  # replications in a block
-_MOST_DRAWS = 2**24  # random numbers in a block, so that a cancel is heard within a second or so
-
-
-class Halt(Exception):
-    """Sampling cannot go on. `fault` is set if the simulator is to blame."""
-
-    def __init__(self, status: Status, fault: str | None = None) -> None:
-        super().__init__(fault or status)
-        self.status: Status = status
-        self.fault = fault
 
 
 class Supply(ABC):
@@ -44,6 +32,9 @@ class Supply(ABC):
     def stride(self, systems: Ints, done: int) -> int:
         """How many replications of each to draw next: enough to be quick, few enough to waste little."""
         return min(max(done // 6, min(4096 // len(systems), 768)), _MOST_AT_ONCE // len(systems))
+
+    def expect(self, blocks: Sequence[Request]) -> None:  # noqa: B027
+        """Say that `values` is about to be asked for all of `blocks`, so that workers can share them."""
 
     def restart(self, furthest: int) -> None:
         """Move to fresh replications. No system has used more than `furthest` of the present ones."""
@@ -79,58 +70,30 @@ class RecordedSupply(Supply):
 
 
 class SimulatedSupply(Supply):
-    """Takes what the store has, and simulates the rest."""
-
-    def __init__(self, study: Study, store: Store) -> None:
+    def __init__(self, study: Study, feed: Feed) -> None:
         super().__init__(study)
-        self.store = store
-        known = study.source.measure_names is not None
-        self._columns = [study.source.column(m) if known else store.measures.index(m) for m in study.measures]
-        self._keys: dict[int, streams.Keys] = {}
-
-    def keys(self, systems: Ints, replications: Ints) -> streams.Keys:
-        if self.sequence not in self._keys:
-            names = self.study.source.stream_keys
-            names = np.zeros_like(names) if self.study.common_random_numbers else names
-            self._keys = {self.sequence: streams.branch(names, self.study.seed, self.sequence)}
-        return streams.output(self._keys[self.sequence][systems], replications)
+        self.feed = feed
 
     def stride(self, systems: Ints, done: int) -> int:
-        # Use up what is kept before simulating anything: it may be enough.
-        kept = int(self.store.reach(self.sequence)[systems].min()) - done
-        return min(super().stride(systems, done), kept if kept > 0 else self.look_ahead(len(systems), done))
+        return min(super().stride(systems, done), self.feed.stride(self.study.positions[systems], done))
 
-    @abstractmethod
-    def look_ahead(self, systems: int, done: int) -> int:
-        """The most replications of each system to simulate before they are known to be needed."""
-
-    @abstractmethod
-    def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
-        """Simulate into `values`, measures by `systems` by `replications`, wherever they are `lacking`."""
+    def expect(self, blocks: Sequence[Request]) -> None:
+        size, positions = self.study.batch_size, self.study.positions
+        self.feed.expect([(positions[systems], start * size, stop * size) for systems, start, stop in blocks])
 
     def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
-        values = self.store.recall(self.sequence, systems, start, stop)
-        if values is None:
-            values = np.full((len(self.store.measures), len(systems), stop - start), np.nan)
-        lacking = np.isnan(values[0])
-        news = lacking.any(axis=1)
-        if news.any():
-            try:
-                self.fill(values, lacking, systems, np.arange(start, stop))
-            finally:  # what finished before a fault or a cancel is kept too
-                self.store.keep(Slab(self.sequence, systems[news], start, values if news.all() else values[:, news]))
-        return values[self._columns]
+        values = self.feed.fetch(self.study.positions[systems], start, stop)
+        for measure in (c.measure for c in self.study.constraints if c.odds_ratio):
+            column = values[self.study.measures.index(measure)]
+            for row, stage in np.argwhere((column != 0) & (column != 1))[:1]:
+                where = f"System '{self.study.systems[systems[row]]}', replication {start + stage + 1}"
+                fault = f"returned {column[row, stage]} for '{measure}', and an odds_ratio needs 0 or 1."
+                raise Halt("cancelled", f"{where}: the simulator {fault}")
+        return values
 
+    def restart(self, furthest: int) -> None:
+        super().restart(furthest)
+        self.feed.sequence = self.sequence
 
-class ModelSupply(SimulatedSupply):
-    def __init__(self, study: Study, store: Store, model: Model) -> None:
-        super().__init__(study, store)
-        self._model = model
-
-    def look_ahead(self, systems: int, done: int) -> int:
-        return _MOST_DRAWS // (self._model.effort * systems)
-
-    def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
-        owners, keys = (np.repeat(systems, len(replications)), self.keys(systems[:, None], replications).ravel())
-        cells = slice(None) if lacking.all() else lacking.ravel()
-        values.reshape(len(values), -1)[:, cells] = self._model.simulate(owners[cells], keys[cells])
+    def finish(self) -> Ints:
+        return self.feed.finish()[self.study.positions]

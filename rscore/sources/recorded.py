@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -11,29 +10,12 @@ import numpy as np
 import pandas as pd
 
 from rscore.basics import settings
-from rscore.basics.arrays import Floats, Ints
 from rscore.readers import DataFile, ReadOptions, append_files, read_files, read_frame
 from rscore.readers.common.dataset import Dataset
 from rscore.sources.base import Source
+from rscore.sources.usable import Usable, usable
 
 FileLike = DataFile | str | PathLike[str]
-
-
-@dataclass(frozen=True)
-class Usable:
-    """The replications that a study can use.
-
-    Attributes:
-        values: measures by rows; each system's `counts` rows begin at its entry in `starts`.
-        empty: for each empty cell in those measures, its row in the dataset and its measure.
-        set_aside: the replication numbers left out for every system, so that pairs stay aligned.
-    """
-
-    values: Floats
-    starts: Ints
-    counts: Ints
-    empty: Ints
-    set_aside: Ints
 
 
 def read_options(
@@ -83,6 +65,11 @@ class RecordedSource(Source):
         """This data followed by the replications in more files."""
         files = _load(paths)
         dataset = append_files(self.dataset, files, self.options)
+        old, new = (
+            pd.MultiIndex.from_arrays([np.array(d.systems)[d.system], d.replication]) for d in (self.dataset, dataset)
+        )
+        first = old if self.dataset.appended is None else old[~self.dataset.appended]
+        dataset = replace(dataset, appended=~new.isin(first))
         return replace(self, dataset=dataset, paths=(*self.paths, *(file.name for file in files)))
 
     @property
@@ -104,33 +91,6 @@ class RecordedSource(Source):
     def to_table(self) -> dict[str, Any]:
         return {"paths": list(self.paths), **{key: value for key, value in asdict(self.options).items() if value}}
 
-    @cached_property
-    def last_numbers(self) -> Ints:
-        """Each system's highest replication number."""
-        last = np.zeros(len(self.system_names), dtype=int)
-        np.maximum.at(last, self.dataset.system, self.dataset.replication)
-        return last
-
-    @cached_property
-    def _skipped_numbers(self) -> Ints:
-        """Numbers that one system skips although others, numbered like it, have them."""
-        data = self.dataset
-        numbers, number, holders = np.unique(data.replication, return_inverse=True, return_counts=True)
-        shares = np.bincount(data.system, holders[number] > 1, len(data.systems)) > 0
-        holders = np.bincount(number[shares[data.system]], minlength=len(numbers))
-        expected = shares.sum() - np.searchsorted(np.sort(self.last_numbers[shares]), numbers)
-        return numbers[(holders > 0) & (holders < expected)]
-
     def usable(self, measures: Sequence[str], paired: bool) -> Usable:
         """The replications with a value in all of `measures`; if `paired`, for every system alike."""
-        data = self.dataset
-        values = data.values[:, [self.column(measure) for measure in measures]]
-        empty = np.argwhere(np.isnan(values))
-        keep = np.ones(len(values), dtype=bool)
-        keep[empty[:, 0]] = False
-        set_aside = np.empty(0, dtype=int)
-        if paired:
-            set_aside = np.union1d(data.replication[~keep], self._skipped_numbers)
-            keep &= ~np.isin(data.replication, set_aside)
-        counts = np.bincount(data.system[keep], minlength=len(data.systems))
-        return Usable(np.ascontiguousarray(values[keep].T), np.cumsum(counts) - counts, counts, empty, set_aside)
+        return usable(self.dataset, self.dataset.values[:, [self.column(measure) for measure in measures]], paired)

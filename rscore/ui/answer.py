@@ -10,8 +10,8 @@ from rscore.question.methods import Answer
 from rscore.readers import DataFile
 from rscore.reports import document, sentences, spreadsheets
 from rscore.runs import storage
+from rscore.runs.answering import FAULT
 from rscore.runs.results import Result
-from rscore.runs.runner import FAULT
 from rscore.ui import running, widgets
 from rscore.ui.workspace import Workspace
 

@@ -172,7 +172,7 @@ def system_filter(data: pd.DataFrame, study: Study, key: str) -> pd.DataFrame:
         return data
     words = st.text_input("Find systems", key=f"find-{key}", placeholder="Part of a name", width=240)
     keep = pd.Series(study.systems).str.contains(words.strip(), case=False, regex=False)
-    factors = {name: pd.Series(values) for name, values in study.source.factors.items() if len(set(values)) > 1}
+    factors = {name: pd.Series(values) for name, values in study.factors.items() if len(set(values)) > 1}
     if factors:
         with st.popover("Filter by factor", icon=":material/filter_list:"):
             for name, values in list(factors.items())[:12]:

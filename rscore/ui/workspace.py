@@ -17,7 +17,7 @@ from rscore.basics.errors import InputError
 from rscore.question.methods import MAIN, Answer
 from rscore.question.study import Study
 from rscore.readers import DataFile
-from rscore.runs import passes, storage
+from rscore.runs import runner, storage
 from rscore.runs.results import Result
 from rscore.runs.runner import Execution, SimulatorError
 from rscore.runs.validation import Validation
@@ -150,7 +150,7 @@ class Workspace:
 
         self.start(
             "Continuing the run",
-            lambda job: passes.resume(result, workers=_workers(), progress=job.report, cancel=job.cancel, **changes),
+            lambda job: runner.resume(result, workers=_workers(), progress=job.report, cancel=job.cancel, **changes),
             finish,
         )
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rscore.basics.arrays import Floats, Ints
+from rscore.basics.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,8 @@ class Dataset:
             "factor", "measure" or "ignored". Empty for layouts without named columns.
         layout: the layout that the files were read in.
         notes: what the user should know about how they were read.
+        ends: the step at which each row's run ended, or NaN; None if the files have no steps.
+        appended: whether each row came after the files first read; None if none did.
     """
 
     systems: tuple[str, ...]
@@ -38,6 +40,8 @@ class Dataset:
     roles: Mapping[str, str] = field(default_factory=dict)
     layout: str = "plain"
     notes: tuple[str, ...] = ()
+    ends: Floats | None = None
+    appended: Bools | None = None
 
     @property
     def counts(self) -> Ints:
