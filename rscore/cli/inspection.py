@@ -11,7 +11,7 @@ from rscore.sources import RecordedSource
 
 
 def read(options: Namespace) -> Dataset:
-    keys = {key: getattr(options, key) for key in ("system", "replication", "layout", "sheet")}
+    keys = {key: getattr(options, key) for key in ("system", "replication", "layout", "sheet", "short_runs")}
     return RecordedSource.from_files(options.files, measures=options.measure, **keys).dataset
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from rscore.basics.errors import InputError, unknown
 from rscore.readers.assembly.assemble import assemble, extend
+from rscore.readers.assembly.short_runs import leave_out_short_runs
 from rscore.readers.common import words
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import LAYOUTS, DataFile, ReadOptions, require_cells
@@ -42,8 +43,12 @@ def append_files(dataset: Dataset, files: Sequence[DataFile], options: ReadOptio
     options = _checked(options)
     tables, _ = split_designs(_open(files, options), dataset.measures)
     for reading in _readings(tables, options, dataset):
-        dataset = extend(dataset, reading, new_systems=False)
+        dataset = _as_asked(extend(dataset, reading, new_systems=False), options)
     return dataset
+
+
+def _as_asked(dataset: Dataset, options: ReadOptions) -> Dataset:
+    return leave_out_short_runs(dataset) if options.short_runs == "leave-out" else dataset
 
 
 def _checked(options: ReadOptions) -> ReadOptions:
@@ -108,7 +113,7 @@ def _read(tables: list[Table], options: ReadOptions) -> Dataset:
         )
     for design in designs:
         dataset = with_design(dataset, design)
-    return dataset
+    return _as_asked(dataset, options)
 
 
 def _system_columns(reading: Reading) -> list[str]:

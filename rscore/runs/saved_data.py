@@ -23,7 +23,9 @@ def restore(archive: Archive, described: Any) -> Dataset:
     )
     system = archive.array("data/system", "i", None, within=(0, len(systems) - 1))
     factors = {str(name): tuple(values) for name, values in described["factors"].items()}
-    if (np.diff(system) < 0).any() or any(len(values) != len(systems) for values in factors.values()):
+    left_out = archive.array("data/left_out", "i", None, 2) if "data/left_out.npy" in archive else None
+    strays = left_out is not None and not np.isin(left_out[:, 0], range(len(systems))).all()
+    if strays or (np.diff(system) < 0).any() or any(len(values) != len(systems) for values in factors.values()):
         raise ValueError("its recorded data is inconsistent")
     return Dataset(
         systems=systems,
@@ -38,4 +40,5 @@ def restore(archive: Archive, described: Any) -> Dataset:
         notes=tuple(map(str, described["notes"])),
         ends=archive.array("data/ends", "f", len(system)) if "data/ends.npy" in archive else None,
         appended=archive.array("data/appended", "b", len(system)) if "data/appended.npy" in archive else None,
+        left_out=left_out,
     )

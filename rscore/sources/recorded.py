@@ -11,7 +11,9 @@ import pandas as pd
 
 from rscore.basics import settings
 from rscore.readers import DataFile, ReadOptions, append_files, read_files, read_frame
+from rscore.readers.assembly.short_runs import leave_out_short_runs
 from rscore.readers.common.dataset import Dataset
+from rscore.readers.common.inputs import SHORT_RUNS
 from rscore.sources.base import Source
 from rscore.sources.usable import Usable, usable
 
@@ -24,13 +26,20 @@ def read_options(
     layout: str | None = None,
     sheet: str | None = None,
     measures: str | Sequence[str] = (),
+    short_runs: str = "keep",
 ) -> ReadOptions:
     """The user's corrections to how files are read, checked."""
     for key, value in {"replication": replication, "layout": layout, "sheet": sheet}.items():
         if value is not None:
             settings.name(key, value)
+    short = settings.choice("short_runs", settings.name("short_runs", short_runs).strip().lower(), SHORT_RUNS)
     return ReadOptions(
-        settings.names("system", system), replication, layout, sheet, settings.names("measures", measures)
+        settings.names("system", system),
+        replication,
+        layout,
+        sheet,
+        settings.names("measures", measures),
+        None if short == "keep" else short,
     )
 
 
@@ -71,6 +80,11 @@ class RecordedSource(Source):
         first = old if self.dataset.appended is None else old[~self.dataset.appended]
         dataset = replace(dataset, appended=~new.isin(first))
         return replace(self, dataset=dataset, paths=(*self.paths, *(file.name for file in files)))
+
+    def without_short_runs(self) -> Self:
+        """The same without the runs that end before the usual last step, now and in any files appended."""
+        options = replace(self.options, short_runs="leave-out")
+        return replace(self, dataset=leave_out_short_runs(self.dataset), options=options)
 
     @property
     def system_names(self) -> tuple[str, ...]:

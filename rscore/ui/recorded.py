@@ -39,6 +39,7 @@ def recorded_source(space: Workspace) -> None:
         )
     elif isinstance(source, RecordedSource):
         _reading(source)
+        _short_runs(space, source)
         if space.work.files:
             _corrections(space, space.work.files, list(source.dataset.roles), source.options, expanded=False)
 
@@ -59,13 +60,29 @@ def _reading(source: RecordedSource) -> None:
     widgets.table(tables.recorded(data), "systems-read", rows=5)
 
 
+def _short_runs(space: Workspace, source: RecordedSource) -> None:
+    data, work = source.dataset, space.work
+    if data.short.any():
+        st.warning(
+            f"{data.short.sum():,} of the {len(data.short):,} runs end before step {data.usual_end:g}, the usual end. "
+            "Keep them if the model stops early on purpose; leave them out if they were cut short."
+        )
+        st.button(
+            "Leave the short runs out",
+            on_click=lambda: opening.use_source(space, source.without_short_runs(), work.title, work.files),
+        )
+    elif data.left_out is not None and work.files:
+        options = {key: value for key, value in source.to_table().items() if key not in ("paths", "short_runs")}
+        st.button("Keep the short runs after all", on_click=lambda: opening.read_data(space, work.files, **options))
+
+
 def _corrections(
     space: Workspace, files: list[DataFile], columns: list[str], options: ReadOptions, expanded: bool
 ) -> None:
     key = f"corrections/{id(files)}/{hash(options)}"
 
     def read_again() -> None:
-        chosen = {name: st.session_state[f"{key}/{name}"] for name in vars(options)}
+        chosen = {name: st.session_state.get(f"{key}/{name}", value) for name, value in vars(options).items()}
         opening.read_data(space, files, **{name: value for name, value in chosen.items() if value})
 
     def among(names: tuple[str, ...]) -> list[str]:

@@ -57,3 +57,7 @@ def assert_same(actual, expected):
     np.testing.assert_array_equal(actual.system, expected.system)
     np.testing.assert_array_equal(actual.replication, expected.replication)
     np.testing.assert_array_equal(actual.values, expected.values)
+
+
+def trouble(pattern):
+    return [DataFile.from_path(path) for path in sorted(SAMPLES.with_name("troubles").glob(pattern))]

@@ -9,12 +9,13 @@ from rscore.basics.arrays import Ints
 from rscore.basics.errors import InputError, listing, unknown
 from rscore.readers.assembly.notes import data_notes, meaning, never_varies
 from rscore.readers.assembly.repeats import check_repeats
+from rscore.readers.assembly.short_runs import with_places_held
 from rscore.readers.assembly.spellings import unify
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import require_cells
 from rscore.readers.common.table import label, occurrence
 from rscore.readers.common.words import find
-from rscore.readers.layouts.batch import Batch, Reading, all_systems
+from rscore.readers.layouts.batch import Batch, Reading, all_ends, all_systems
 
 Factors = dict[str, tuple[str | float, ...]]
 
@@ -29,7 +30,7 @@ def assemble(reading: Reading) -> Dataset:
     systems, system = all_systems(batches)
     values = np.concatenate([batch.values for batch in batches])
     numbers = _numbers(batches, system, len(systems))
-    notes = [*reading.notes, *respelled, *check_repeats(batches, systems, system, numbers, values)]
+    ends = all_ends(batches)
     factors = _declared_factors(batches, systems, reading.layout)
     order = np.lexsort((numbers, system))
     dataset = Dataset(
@@ -41,22 +42,26 @@ def assemble(reading: Reading) -> Dataset:
         numbered=all(batch.replication is not None for batch in batches) and reading.numbered,
         roles={n: "ignored" if role == "factor" and n not in factors else role for n, role in reading.roles.items()},
         layout=reading.layout,
+        ends=None if np.isnan(ends).all() else ends[order],
     )
+    if np.isneginf(ends).any():  # the values of the short runs that were left out are no longer there to compare
+        values = np.where((ends < dataset.usual_end)[:, None], np.nan, values)
+    notes = [*reading.notes, *respelled, *check_repeats(batches, systems, system, numbers, values)]
     dataset = replace(dataset, factors=factors | _steady_measures(dataset))
     return replace(dataset, notes=tuple(dict.fromkeys(notes + data_notes(dataset))))
 
 
 def extend(dataset: Dataset, reading: Reading, new_systems: bool) -> Dataset:
     """The dataset followed by further batches."""
+    stale, dataset = set(data_notes(dataset)), with_places_held(dataset)
     factors = {
         name: np.array(levels, dtype=object)[dataset.system]
         for name, levels in dataset.factors.items()
         if name not in dataset.measures
     }
     fields = (dataset.systems, dataset.measures, dataset.system, dataset.replication, dataset.values)
-    batches = [Batch("the earlier data", *fields, factors=factors)]
+    batches = [Batch("the earlier data", *fields, factors=factors, ends=dataset.ends)]
     batches += [_with_known_names(b, dataset, new_systems).with_measures(dataset.measures) for b in reading.batches]
-    stale = set(data_notes(dataset))
     notes = [note for note in dataset.notes if note not in stale] + list(reading.notes)
     for batch in reading.batches:
         if extra := [repr(m) for m in batch.measures if find(m, dataset.measures) is None]:

@@ -44,8 +44,11 @@ def data_notes(dataset: Dataset) -> list[str]:
 
 def never_varies(dataset: Dataset) -> Bools:
     """Systems by measures: whether there are values, and all are the same."""
-    starts = np.cumsum(dataset.counts) - dataset.counts
-    return np.asarray(np.fmin.reduceat(dataset.values, starts) == np.fmax.reduceat(dataset.values, starts))
+    present = dataset.counts > 0
+    starts = (np.cumsum(dataset.counts) - dataset.counts)[present]
+    steady = np.zeros((len(dataset.systems), len(dataset.measures)), bool)
+    steady[present] = np.fmin.reduceat(dataset.values, starts) == np.fmax.reduceat(dataset.values, starts)
+    return steady
 
 
 def meaning(name: str) -> str | float:

@@ -94,6 +94,7 @@ def last_steps(table: Table, step: int, options: ReadOptions) -> Table:
     np.maximum.at(latest, runs, times)
     final = times == latest[runs]
     ends, runs = table.rows(final), combine(runs[final])
+    ends = replace(ends, values=np.where(np.arange(table.width) == step, times[final, None], ends.values))
     if not final.all():
         ends = replace(ends, notes=(*ends.notes, f"Each run's result is its row at the last '{table.names[step]}'."))
     rows = firsts(runs)

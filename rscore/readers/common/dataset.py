@@ -28,6 +28,8 @@ class Dataset:
         notes: what the user should know about how they were read.
         ends: the step at which each row's run ended, or NaN; None if the files have no steps.
         appended: whether each row came after the files first read; None if none did.
+        left_out: the short runs left out at the user's wish, as rows of (position in `systems`, replication
+            number); None if none were. Only this can leave a system with no rows.
     """
 
     systems: tuple[str, ...]
@@ -42,11 +44,25 @@ class Dataset:
     notes: tuple[str, ...] = ()
     ends: Floats | None = None
     appended: Bools | None = None
+    left_out: Ints | None = None
 
     @property
     def counts(self) -> Ints:
         """The number of replications of each system."""
         return np.bincount(self.system, minlength=len(self.systems))
+
+    @property
+    def usual_end(self) -> float:
+        """The latest step at which a tenth of the runs end, and at least two; or else the median. NaN without steps."""
+        ends = np.empty(0) if self.ends is None else np.sort(self.ends[np.isfinite(self.ends)])
+        steps, runs = np.unique(ends, return_counts=True)
+        shared = steps[runs >= max(2, len(ends) / 10)]
+        return float(shared[-1] if len(shared) else ends[len(ends) // 2] if len(ends) else np.nan)
+
+    @property
+    def short(self) -> Bools:
+        """Whether each row's run ended before the usual last step."""
+        return np.zeros(len(self.system), bool) if self.ends is None else self.ends < self.usual_end
 
     @property
     def means(self) -> Floats:

@@ -23,6 +23,7 @@ LAYOUTS: Mapping[str, str] = MappingProxyType(
         "netlogo": "NetLogo BehaviorSpace output, as a table or a spreadsheet",
     }
 )
+SHORT_RUNS = ("keep", "leave-out")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class ReadOptions:
         layout: a name from `LAYOUTS`.
         sheet: the sheet to read from each workbook.
         measures: exactly the columns to read as measures.
+        short_runs: "leave-out" for the runs that end before the usual last step; "keep" and None keep them.
     """
 
     system: tuple[str, ...] = ()
@@ -71,6 +73,7 @@ class ReadOptions:
     layout: str | None = None
     sheet: str | None = None
     measures: tuple[str, ...] = ()
+    short_runs: str | None = None
 
 
 class AmbiguousData(InputError):

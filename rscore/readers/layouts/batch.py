@@ -24,6 +24,7 @@ class Batch:
         system: positions in `systems`.
         replication: the file's own numbers, if it has any.
         lines: row numbers in the file, where a replication is one row.
+        ends: the step at which each run ended, where the file has steps.
     """
 
     source: str
@@ -34,6 +35,7 @@ class Batch:
     values: Floats
     lines: Ints | None = None
     factors: Mapping[str, Cells] = field(default_factory=dict)
+    ends: Floats | None = None
 
     def rows(self, which: Bools) -> Self:
         """Some of the replications. Systems left with none are dropped."""
@@ -46,6 +48,7 @@ class Batch:
             values=self.values[which],
             lines=None if self.lines is None else self.lines[which],
             factors={name: column[which] for name, column in self.factors.items()},
+            ends=None if self.ends is None else self.ends[which],
         )
 
     def with_measures(self, measures: Sequence[str]) -> Self:
@@ -89,6 +92,11 @@ def all_systems(batches: Sequence[Batch]) -> tuple[tuple[str, ...], Ints]:
     return tuple(positions), np.concatenate(system)
 
 
+def all_ends(batches: Sequence[Batch]) -> Floats:
+    """The step at which every row's run ended, or NaN."""
+    return np.concatenate([np.full(len(b.system), np.nan) if b.ends is None else b.ends for b in batches])
+
+
 def side_by_side(batches: Sequence[Batch]) -> Batch:
     """Join different measures of the same replications."""
     first = batches[0]
@@ -116,7 +124,10 @@ def side_by_side(batches: Sequence[Batch]) -> Batch:
     heads = firsts(slots)
     source = listing([batch.source for batch in batches])
     factors = first.factors if len(first.system) == len(heads) else {}
-    return Batch(source, systems, measures, system[heads], numbers[heads] if numbered else None, values, None, factors)
+    ends = np.full(len(heads), np.nan)
+    np.fmin.at(ends, slots, all_ends(batches))
+    replication = numbers[heads] if numbered else None
+    return Batch(source, systems, measures, system[heads], replication, values, None, factors, ends)
 
 
 def without_padding(batch: Batch) -> Batch:

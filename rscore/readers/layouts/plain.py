@@ -62,7 +62,8 @@ def read_tables(tables: Sequence[Table], was_long: bool, options: ReadOptions, k
     measures = tuple(table.names[column] for column in roles.measures)
     factors = {table.names[column]: factor_levels(table, column) for column in roles.factors}
     values, lines = table.numbers(roles.measures), table.lines[:, roles.replication or 0]
-    together = Batch("", tuple(names), measures, system, numbers, values, lines, factors)
+    ends = None if step is None else table.values[:, step]
+    together = Batch("", tuple(names), measures, system, numbers, values, lines, factors, ends)
     batches = [replace(together.rows(table.file == k), source=file.name) for k, file in enumerate(table.files)]
     return Reading(layout, batches, (*table.notes, *roles.notes), _describe(table, roles, step))
 

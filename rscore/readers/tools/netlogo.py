@@ -11,6 +11,7 @@ from rscore.readers.common.words import fold
 from rscore.readers.finding.header import with_header
 
 RUN, STEP = "[run number]", "[step]"
+_TOTAL_STEPS = ("[steps]", "[total steps]")
 _DATA_HEADS = ("[all run data]", "[final value]", "[initial & final values]")
 
 
@@ -69,11 +70,13 @@ def _from_spreadsheet(table: Table, heads: list[str], start: int) -> Table:
     filled = (table.kinds[header + 1 :] != Kind.BLANK)[:, blocks].any(axis=2)
     last = len(table) - 1 - np.argmax(filled[::-1], axis=0)
     end = next(row for row in range(start + 1, header + 1) if heads[row].startswith("["))
-    # The step only marks where the parameters end, so the run number can stand in for it.
-    top = [*range(start, end), start]
+    total = next((row for row in range(end, header) if heads[row] in _TOTAL_STEPS), None)
+    top = [*range(start, end), total or start]
     rows = np.hstack([np.tile(top, (len(blocks), 1)), np.tile(last[:, None], size)])
     columns = np.hstack([np.tile(blocks[:, :1], len(top)), blocks])
     names = (*map(label, table.cells[start:end, 0]), STEP, *map(label, reporters[0]))
     arrays = {name: getattr(table, name)[rows, columns] for name in ("cells", "values", "kinds", "lines")}
+    if total is None:  # a row for each step
+        arrays["values"][:, len(top) - 1] = last - header - 1
     none = np.zeros(len(blocks), int)
     return _mark(replace(table, file=none, widths=none, names=names, **arrays))
