@@ -22,7 +22,7 @@ from rscore.sources import PythonSource, RecordedSource, Source
 from rscore.sources.building import build_source
 from rscore.sources.recorded import read_options
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUFFIX = ".rscore"
 
 

@@ -93,8 +93,8 @@ def array_file(array):
         (b"", "not a saved run"),
         (SAVED[: len(SAVED) // 2], "damaged or incomplete"),
         (
-            rewritten("run.json", lambda text: text.replace(b'version": 1', b'version": 2')),
-            "newer rscore, in format version 2",
+            rewritten("run.json", lambda text: text.replace(b'version": 2', b'version": 3')),
+            "newer rscore, in format version 3",
         ),
         (rewritten("selection/winner.npy", lambda _: array_file(np.array([9]))), "winner is out of range"),
         (rewritten("findings/means.npy", lambda _: array_file(np.array([{}]))), "means has the wrong type"),
