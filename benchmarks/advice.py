@@ -8,7 +8,6 @@ import pandas as pd
 
 import rscore
 from benchmarks.common import PUBLISHED, in_parallel, print_header, print_row
-from rscore.advice import diagnostics
 from rscore.runs.validation import repetitions
 
 ESTIMATES, CLEAN_STUDIES = 100, 1_000
@@ -23,6 +22,7 @@ CASES = [
     ("two-thresholds", "rf"),
     ("../suppliers", "rf"),
 ]
+NAMES = ("no-variance", "skew", "correlation")
 
 
 def _accuracy(study: rscore.Study) -> str:
@@ -55,7 +55,7 @@ def _false_alarms(case: tuple[int, int, bool]) -> list[str]:
             common_random_numbers=common,
         )
         fired.append({warning.name for warning in rscore.run(study).warnings})
-    shares = [np.mean([name in names for names in fired]) for name in diagnostics.NAMES]
+    shares = [np.mean([name in names for names in fired]) for name in NAMES]
     return [f"{share:.1%}" for share in [*shares, np.mean(list(map(bool, fired)))]]
 
 
@@ -72,7 +72,7 @@ def main() -> None:
         print_row([name.removeprefix("../"), len(studies[2 * n].systems), f"`{procedure}`", *found[2 * n : 2 * n + 2]])
 
     cases = list(itertools.product((2, 10, 100), (5, 20), (False, True)))
-    columns = "Systems", "First stage", "Common random numbers", *diagnostics.NAMES, "any"
+    columns = "Systems", "First stage", "Common random numbers", *NAMES, "any"
     print_header(f"Warnings on {CLEAN_STUDIES:,} studies of clean normal data", *columns)
     for (systems, first_stage, common), shares in zip(cases, in_parallel(_false_alarms, cases), strict=True):
         print_row([systems, first_stage, "yes" if common else "no", *shares])

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rscore.basics.errors import InputError
     from rscore.question.study import Constraint, Objective, Study
     from rscore.question.study_file import load_study
+    from rscore.runs.answering import judge
     from rscore.runs.results import Result
     from rscore.runs.runner import SimulatorError, estimate, resume, run
     from rscore.runs.storage import load_run, save_run
@@ -31,6 +32,7 @@ __all__ = [
     "SimulatorError",
     "Study",
     "estimate",
+    "judge",
     "load_run",
     "load_study",
     "resume",
@@ -44,6 +46,7 @@ _MODULES = (
     "sources",
     "question.study",
     "question.study_file",
+    "runs.answering",
     "runs.runner",
     "runs.validation",
     "runs.storage",

@@ -24,6 +24,8 @@ CONTRACT = (
 def contract(result):
     """What must not depend on blocks, workers or passes."""
     found = result.to_dict()
+    for row in found["portfolio"] or ():
+        del row["leader"]  # the frozen runs' JSON has none
     return {key: found[key] for key in CONTRACT}
 
 

@@ -1,78 +1,128 @@
 """Checks of what the guarantee assumes. Each failure is a named `Caveat`."""
 
+from functools import cache
+
 import numpy as np
 from scipy import special
 
+from rscore.basics import limits
 from rscore.basics.arrays import Bools, Floats
 from rscore.basics.errors import counted, listing
 from rscore.procedures.findings import Caveat, Findings
+from rscore.procedures.widths import Look, Moments
 from rscore.question import phrases
 from rscore.question.phrases import quoted
 from rscore.question.study import Study
-from rscore.sampling.supply import RecordedSupply, Supply
+from rscore.sampling.samples import runs_of
 from rscore.sources import Model
 
-FALSE_ALARMS = 0.01  # the chance, for each kind of check, that it fires on a study of clean normal data
+FALSE_ALARMS = 0.004  # of each of the two checks, so that clean normal data is doubted less than once in 100
 STRONG_SKEW = 1.0  # exponential values have 2, and means of ten of them 0.63
 _MOST_CORRELATED = 300  # systems in a correlation matrix
 _FEWEST_FOR_SKEW = 8
-
-NAMES = ("no-variance", "skew", "correlation")
+_SIZES = (8, 12, 20, 50, 100, 200, 400)
 
 
 def _about(study: Study, name: str, measure: str, which: Bools, text: str) -> list[Caveat]:
     systems = tuple(study.systems[n] for n in np.flatnonzero(which))
     names = listing([quoted(system) for system in systems], 3)
     who = phrases.system(systems[0]) if len(systems) == 1 else f"{counted(len(systems), 'system')}, namely {names}"
-    return [Caveat(name, f"'{measure}' {text.format(who=who)}", systems, (measure,))] if systems else []
+    return (
+        [Caveat(name, f"'{study.label(measure).name}' {text.format(who=who)}", systems, (measure,))] if systems else []
+    )
 
 
 def check_assumptions(study: Study, early: Floats) -> list[Caveat]:
     """Look at the first values used (measures by systems by stages, NaN after a system's last)."""
-    n0 = study.initial_replications
-    if early.shape[2] < n0:
+    n0 = min(study.initial_replications, early.shape[2]) if study.method.guided else study.initial_replications
+    if early.shape[2] < max(n0, 2):
         return []
     tested = [c.measure for c in study.tested if c.tolerance]
     if study.objective and study.method.answer != "feasibility" and len(study.systems) > 1:
         tested.append(study.objective.measure)
     measures = list(dict.fromkeys(tested))
-    found, level = [], FALSE_ALARMS / max(len(measures), 1)
-    for measure in measures:
-        values = early[study.measures.index(measure)]
-        values = values - values[:, :1]
-        varies = np.abs(values[:, :n0]).max(axis=1) > 0
-        found += _about(
-            study,
-            "no-variance",
-            measure,
-            ~varies & ~np.isnan(values[:, 0]),
+    level = FALSE_ALARMS / max(len(measures), 1)
+    return [caveat for m in measures for caveat in _check_measure(study, m, early[study.measures.index(m)], n0, level)]
+
+
+def _check_measure(study: Study, measure: str, values: Floats, n0: int, level: float) -> list[Caveat]:
+    first = values if study.method.guided else values[:, :n0]
+    low, high = np.fmin.reduce(first, axis=1), np.fmax.reduce(first, axis=1)
+    varies, sampled = high > low, ~np.isnan(low)
+    if not varies.any() and Look.at_table(low[sampled, None], study.recipes.of_factors(measure)).is_exact:
+        return []
+    found, flagged, values = [], np.zeros_like(varies), (values - low[:, None])[varies]
+    if not study.allows_for_skew:
+        text = (
             "never varied in the first stage for {who}, so it was judged as if it never could. If it can, "
-            "as with a rare event, use a larger first stage, batching or a probability constraint.",
+            "as with a rare event, use the robust boundary, a larger first stage or a probability constraint."
         )
-        if not varies.any():
-            continue
-        directions = _directions(values[varies, :n0], np.random.default_rng(study.seed))
-        flagged = np.zeros_like(varies)
-        flagged[varies] = skewed(values[varies], directions, level)
-        found += _about(
-            study,
-            "skew",
-            measure,
-            flagged,
-            "is strongly skewed for {who}. The guarantee assumes bell-shaped values, so close calls may be "
-            f"wrong more often than stated. Try batch_size = {10 * study.batch_size}, or longer replications.",
+        found += _about(study, "no-variance", measure, sampled & ~varies, text)
+    elif not varies.any():
+        text = "was always the same for {who}. The bounds allow for a rare change of 1, but not for a larger one."
+        found += _about(study, "no-variance", measure, sampled, text)
+    if not varies.any():
+        return found
+    if study.allows_for_skew:
+        flagged[varies] = beyond_lognormal(values, study.shares_randomness)
+        text = (
+            "is more skewed for {who} than anything on which the allowance for skew was measured, so close calls may "
+            f"be wrong more often than stated. Make replications longer{_or_batches(study)}."
         )
-        if not study.common_random_numbers and not isinstance(study.source, Model):
-            flagged[varies] = correlated(directions, level)
-            found += _about(
-                study,
-                "correlation",
-                measure,
-                flagged,
-                "rises and falls together across {who}, although common random numbers are off. If the "
-                "systems share seeds, set common_random_numbers = true.",
-            )
+        found += _about(study, "skew", measure, flagged, text)
+    if study.method.guided:
+        return found
+    directions = _directions(values[:, :n0], np.random.default_rng(study.seed))
+    if not study.allows_for_skew:
+        flagged[varies] = skewed(values, directions, level)
+        method = "the robust boundary" if study.method.adaptive else "the robust boundary with RF, ZAK+ or FAP+"
+        text = (
+            "is strongly skewed for {who}. This boundary assumes bell-shaped values, so close calls may be "
+            f'wrong more often than stated. Use {method} (boundary = "robust"), which allows for skew.'
+        )
+        found += _about(study, "skew", measure, flagged, text)
+    if not study.shares_randomness and not isinstance(study.source, Model):
+        flagged[varies] = correlated(directions, level)
+        text = (
+            "rises and falls together across {who}, although common random numbers are off. If the "
+            "systems share seeds, set common_random_numbers = true."
+        )
+        found += _about(study, "correlation", measure, flagged, text)
     return found
+
+
+def _or_batches(study: Study) -> str:
+    """Advised only where it can be followed."""
+    enough = (
+        not study.records
+        or study.records.counts(True)[study.positions].min() >= 10 * study.batch_size * study.first_stage
+    )
+    able = enough and not any(constraint.odds_ratio for constraint in study.constraints)
+    return f", or average them in batches (batch_size = {10 * study.batch_size})" if able else ""
+
+
+def _skews(values: Floats) -> Moments:
+    sizes = np.full(len(values), values.shape[1])
+    return Moments.of(values.ravel(), runs_of(sizes * 0, sizes))
+
+
+@cache
+def _lognormal_skews() -> Floats:
+    """The mean and spread of the skewness that lognormal(0, 1) samples show, at each of `_SIZES`."""
+    values = np.random.default_rng(0).lognormal(size=(400, _SIZES[-1]))
+    skews = np.array([_skews(values[:, :size]).skew for size in _SIZES])
+    return np.array([skews.mean(axis=1), skews.std(axis=1)])
+
+
+def beyond_lognormal(values: Floats, dependent: bool) -> Bools:
+    """Systems plainly more skewed, alone or together, than the most skewed values that the bounds were tried on."""
+    size, _, _, skew = _skews(values)
+    usual, spread = (np.interp(np.log(size), np.log(_SIZES), row) for row in _lognormal_skews())
+    excess, judged = (np.abs(skew) - usual) / spread, size >= _FEWEST_FOR_SKEW
+    if not judged.any():
+        return judged
+    together = excess[judged].mean() > 1 + 3 / np.sqrt(1 if dependent else judged.sum())
+    return judged & (excess > (1 if together else 4 + np.log(judged.sum())))
 
 
 def _directions(values: Floats, rng: np.random.Generator) -> Floats:
@@ -139,26 +189,6 @@ def correlated(directions: Floats, level: float) -> Bools:
     return flagged
 
 
-def check_data(supply: Supply) -> list[Caveat]:
-    """Report recorded replications that were set aside."""
-    if not isinstance(supply, RecordedSupply) or not (supply.usable.empty.size or supply.usable.set_aside.size):
-        return []
-    study, usable, data = supply.study, supply.usable, supply.source.dataset
-    cells = [(data.systems[data.system[row]], data.replication[row], study.measures[m]) for row, m in usable.empty]
-    places = [f"'{measure}' in replication {number} of system {system}" for system, number, measure in cells]
-    parts = [f"{counted(len(cells), 'empty cell')}: {listing(places, 3)}."] if cells else []
-    if usable.set_aside.size:
-        numbers = [str(number) for number in usable.set_aside]
-        parts.append(
-            f"Replication{'s' if len(numbers) > 1 else ''} {listing(numbers)}, which some system lacks, "
-            f"{'were' if len(numbers) > 1 else 'was'} set aside for every system, so that pairs stay aligned."
-        )
-    else:
-        parts.append("A replication with an empty cell was set aside.")
-    systems, measures = (tuple(dict.fromkeys(cell[side] for cell in cells)) for side in (0, 2))
-    return [Caveat("set-aside", " ".join(parts), systems, measures)]
-
-
 def check_answer(study: Study, findings: Findings) -> list[Caveat]:
     """Report what the method itself leaves open."""
     found = []
@@ -169,6 +199,10 @@ def check_answer(study: Study, findings: Findings) -> list[Caveat]:
         found.append(Caveat("unproven", message))
     if study.constraints and not study.tested:
         found.append(Caveat("constraints-ignored", "'kn' compares all systems and ignores the constraints."))
+    held = findings.replications.sum() // study.batch_size * len(study.measures)
+    if study.method.guided and findings.status == "budget" and 1.2 * held > limits.HELD_VALUES:
+        message = f"The guided search keeps at most {limits.HELD_VALUES:,} values. Widen the tolerances, or use ZAK+."
+        found.append(Caveat("memory", message))
     if findings.selection and findings.selection.ties.size and study.objective:
         pairs = [(study.systems[kept], study.systems[lost]) for kept, lost in findings.selection.ties]
         measure = study.objective.measure

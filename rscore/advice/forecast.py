@@ -9,18 +9,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rscore.advice.outlook import Outlook
 from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.procedures.boundaries import Boundary, walk_barrier
 from rscore.procedures.feasibility import boundary_for
 from rscore.procedures.findings import FEASIBLE, UNDECIDED, Findings
 from rscore.procedures.one_phase import feasibility_errors, selection_errors
+from rscore.procedures.verdict import Verdict
 from rscore.question.study import Constraint, Study
 from rscore.sampling.supply import Supply
 
-PROCEDURES = ("rf", "berf", "recycle-b", "kn", "zak+", "ak+", "fap+")
+PROCEDURES = ("rf", "berf", "recycle-b", "kn", "zak+", "ak+", "fap+", "guided", "guided-portfolio")
 ENOUGH = 0.8  # advice on what to simulate next aims to be enough in this share of the draws
 
 _LEAST_GROWTH = 1.3
+_FEWEST = 10  # values, below which the confidence sequence says next to nothing
 _MOST_DRAWS, _CELLS = 40, 4_000_000
 _STAGES = np.unique(np.geomspace(2, 1e15, 600).astype(np.int64))
 
@@ -133,7 +136,7 @@ class _Forecast:
             ones = paths.mean * paths.count
             truth = self._rng.beta(ones + 0.5, paths.count - ones + 0.5)
             variance = truth * (1 - truth)
-            if self._study.boundary == "adaptive":
+            if self._study.follows_variance:
                 height = -np.log(error) / (2 * np.log(constraint.odds_ratio))
             else:
                 height, variance = (
@@ -193,18 +196,24 @@ def _doubled(study: Study, measure: str) -> Study:
     if objective and objective.measure == measure:
         objective = replace(objective, indifference=2 * objective.indifference)
     constraints = [loosen(c) if c.measure == measure else c for c in study.constraints]
-    return replace(study, objective=objective, constraints=constraints)
+    return replace(study, objective=objective, constraints=constraints, _without=study.left_out)
 
 
 def estimate_cost(supply: Supply) -> Estimate:
     """The cost of the supply's study, from its first stage alone."""
     study, everyone = supply.study, np.arange(len(supply.study.systems))
-    available = supply.available(everyone)
-    stages = study.initial_replications if available is None else min(study.initial_replications, available.min())
-    values = supply.values(everyone, 0, int(stages))
+    if study.method.guided:
+        samples = supply.samples(np.full(len(everyone), study.initial_replications))
+    else:
+        available = supply.available(everyone)
+        stages = study.initial_replications if available is None else min(study.initial_replications, available.min())
+        values = supply.values(everyone, 0, int(stages))
 
     def typical(variant: Study) -> tuple[int, int]:
-        counts = np.maximum(_Forecast(variant, everyone, values).draws(), study.first_stage) * study.batch_size
+        if study.method.guided:
+            counts = Outlook(Verdict(variant, samples), everyone).draws() * study.batch_size
+        else:
+            counts = np.maximum(_Forecast(variant, everyone, values).draws(), study.first_stage) * study.batch_size
         return round(float(np.median(counts.sum(axis=1)))), round(float(np.median(counts.max(axis=1))))
 
     return Estimate(*typical(study), {measure: typical(_doubled(study, measure))[0] for measure in study.measures})
@@ -219,7 +228,19 @@ def more_needed(supply: Supply, findings: Findings) -> Ints:
     values = np.full((len(study.measures), len(systems), counts.max()), np.nan)
     for count in np.unique(counts).tolist():
         values[:, counts == count, :count] = supply.values(systems[counts == count], 0, count)
-    final = np.ceil(np.quantile(_Forecast(study, systems, values, findings).draws(), ENOUGH, axis=0))
+    draws = _Forecast(study, systems, values, findings).draws()
+    return np.maximum(
+        _enough(draws, findings.replications[systems] // study.batch_size) * study.batch_size - available, 0
+    )
+
+
+def more_for_proof(verdict: Verdict, systems: Ints) -> Ints:
+    """The same for the `systems` that stand between a verdict and its proof."""
+    counts = verdict.estimates.samples.count[systems]
+    return (np.maximum(_enough(Outlook(verdict, systems).draws(), counts), _FEWEST) - counts) * verdict.study.batch_size
+
+
+def _enough(draws: Floats, used: Ints) -> Ints:
     # A test on the verge of its decision can linger, and each round costs the user more than a few replications.
-    least = np.ceil(findings.replications[systems] // study.batch_size * _LEAST_GROWTH) + 1
-    return np.maximum(np.clip(final, least, 1e12).astype(int) * study.batch_size - available, 0)
+    least = np.ceil(used * _LEAST_GROWTH) + 1
+    return np.clip(np.ceil(np.quantile(draws, ENOUGH, axis=0)), least, 1e12).astype(int)

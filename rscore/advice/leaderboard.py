@@ -4,6 +4,7 @@ import numpy as np
 
 from rscore.basics import limits
 from rscore.basics.arrays import Floats, Ints
+from rscore.procedures.estimates import edges
 from rscore.procedures.findings import FEASIBLE, INFEASIBLE, NOBODY, OPEN, UNDECIDED, Findings, Selection
 from rscore.question import phrases
 from rscore.question.study import Study
@@ -17,7 +18,11 @@ def has_levels(study: Study) -> bool:
 
 def level_states(study: Study, findings: Findings) -> Ints:
     """Per level: FEASIBLE if some system meets it, INFEASIBLE if none does, else UNDECIDED."""
-    return findings.at_levels(study.levels).max(axis=0)
+    states, selection = findings.at_levels(study.levels).max(axis=0), findings.selection
+    if selection and study.method.guided:  # it rules levels out without deciding every system
+        states[: selection.level[0] if study.method.answer == "best" else 0] = INFEASIBLE
+        states[selection.level[(selection.winner == NOBODY) & (selection.level < len(states))]] = INFEASIBLE
+    return states
 
 
 def first_met(study: Study, findings: Findings) -> int | None:
@@ -57,7 +62,9 @@ def leaders(study: Study, findings: Findings) -> tuple[Ints, Ints]:
     looks_feasible = np.repeat(np.isfinite(merit)[:, None], study.level_count + 1, axis=1)
     for n, (constraint, checks) in enumerate(zip(study.tested, findings.checks, strict=True)):
         mean = means(study, findings, constraint.measure)[:, None]
-        meets = constraint.sign * (mean - np.array(constraint.thresholds)) <= 0
+        meets = (
+            constraint.sign * (mean - (edges(constraint).looks if study.method.guided else constraint.thresholds)) <= 0
+        )
         meets = np.where(checks.decision == UNDECIDED, meets, checks.decision == FEASIBLE)
         looks_feasible[:, :-1] &= meets[:, study.levels[:, n]]
     for contest in np.flatnonzero(systems == OPEN):
@@ -92,9 +99,11 @@ def outcomes(study: Study, findings: Findings) -> list[tuple[str, str]]:
             return "undecided", "Still in the running"
         if by == NOBODY:
             return "infeasible", _failures(study, findings, system, level)
-        rival, at = phrases.system(study.systems[by]), _level_when(study, selection, stage)
+        rival, at = phrases.called(study, by), _level_when(study, selection, stage)
         if at > level:  # it left before the search reached this level, which it had already failed
             return "infeasible", f"{_failures(study, findings, system, level)}; beaten by {rival} at level {at + 1}"
+        if study.method.guided:
+            return "beaten", f"Not better than {rival} by the indifference"
         if (by, system) in ties:
             return "tied", f"Equal to {rival}, which is listed first"
         return "beaten", f"Beaten by {rival}"
@@ -103,9 +112,14 @@ def outcomes(study: Study, findings: Findings) -> list[tuple[str, str]]:
 
 
 def _failures(study: Study, findings: Findings, system: int, level: int) -> str:
-    failed = [
-        f"{constraint.measure} {phrases.limit(constraint, constraint.thresholds[position])}"
-        for constraint, checks, position in zip(study.constraints, findings.checks, study.levels[level], strict=True)
-        if checks.decision[system, position] == INFEASIBLE
-    ]
+    failed, unlikely = [], []
+    for n, (constraint, checks) in enumerate(zip(study.tested, findings.checks, strict=True)):
+        threshold = constraint.thresholds[study.levels[level, n]]
+        words = f"{constraint.name} {phrases.limit(constraint, threshold, unit=True)}"
+        if checks.decision[system, study.levels[level, n]] == INFEASIBLE:
+            failed.append(words)
+        elif constraint.sign * (means(study, findings, constraint.measure)[system] - threshold) > 0:
+            unlikely.append(words)
+    if study.method.guided and not failed:
+        return f"Looks to miss {' and '.join(unlikely) or 'its limits'}"
     return f"Fails {' and '.join(failed) or 'its limits'} (level {level + 1})"

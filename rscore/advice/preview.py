@@ -46,7 +46,12 @@ def sampled_spreads(supply: Supply) -> Spreads:
     most = max(min(_MOST_SYSTEMS, _MOST_DRAWS // (REPLICATIONS * effort)), 1)
     systems = np.arange(0, count, -(-count // most))
     values = supply.fetch(systems, 0, REPLICATIONS)
-    return _spreads(source, np.repeat(systems, REPLICATIONS), values.reshape(len(values), -1), supply.study.measures)
+    return _spreads(
+        source,
+        np.repeat(supply.study.positions[systems], REPLICATIONS),
+        values.reshape(len(values), -1),
+        supply.study.measures,
+    )
 
 
 def summary(spreads: Spreads) -> pd.DataFrame:

@@ -61,9 +61,11 @@ def blame(where: str, field: str | None = None) -> Iterator[None]:
 
 
 def choice(key: str, value: object, options: Iterable[str]) -> str:
-    if not isinstance(value, str) or value not in options:
-        raise unknown(key, value, options, key)
-    return value
+    """The option that `value` names, in any letter case."""
+    known = {option.casefold(): option for option in options}
+    if not isinstance(value, str) or value.strip().casefold() not in known:
+        raise unknown(key, value, known.values(), key)
+    return known[value.strip().casefold()]
 
 
 def name(key: str, value: object) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 from rscore.basics.errors import counted
 from rscore.basics.grid import exact
 from rscore.reports import sentences
-from rscore.runs import tables
+from rscore.runs import evidence_tables, tables
 from rscore.runs.results import Result
 from rscore.runs.validation import Validation
 
@@ -18,8 +18,8 @@ def paragraphs(*texts: str) -> str:
     return "\n".join(textwrap.fill(text, 110, subsequent_indent="  ", break_on_hyphens=False) for text in texts)
 
 
-def table_text(table: pd.DataFrame, rows: int = _ROWS) -> str:
-    more = f"\n... and {len(table) - rows:,} more rows; --json has them all." if len(table) > rows else ""
+def table_text(table: pd.DataFrame, rows: int = _ROWS, rest: str = "rows") -> str:
+    more = f"\n... and {len(table) - rows:,} more {rest}; --json has them all." if len(table) > rows else ""
     return table.head(rows).to_string(index=False, na_rep="", float_format="{:.6g}".format) + more
 
 
@@ -27,6 +27,13 @@ def _main_table(result: Result) -> str:
     study = result.study
     if study.method.answer == "portfolio":
         return table_text(tables.readable(study, result.portfolio_table()))
+    if study.method.answer == "best" and (study.method.guided or result.status != "complete"):
+        table = evidence_tables.shortlist(result.evidence, at_least=5)
+        return (
+            table_text(tables.readable(study, table.iloc[:, : 5 + len(study.measures)]), 10, "systems are rivals")
+            if len(table)
+            else ""
+        )
     if study.method.answer == "best":
         return table_text(
             tables.readable(study, tables.ranking(study, result.findings).iloc[:, : 4 + len(study.measures)]), 10
@@ -39,14 +46,17 @@ def _main_table(result: Result) -> str:
 
 def result_text(result: Result) -> str:
     answer = sentences.answer(result)
-    parts = [paragraphs(answer.headline, *answer.details, sentences.promise(result)), _main_table(result)]
+    doubts = (f"Doubt, {doubt}" for doubt in result.doubts)
+    words = paragraphs(
+        *filter(None, [result.study.title, answer.headline, *answer.details, sentences.promise(result), *doubts])
+    )
+    parts = [words, _main_table(result)]
     if len(result.passes) > 1:
         parts.append(table_text(tables.passes(result.study, result.passes)))
     if len(needed := result.needed_table()):
-        parts.append(f"To simulate next:\n{table_text(needed)}")
-    if result.warnings:
-        parts.append(paragraphs(*(f"Warning, {warning}" for warning in result.warnings)))
-    return "\n\n".join(parts)
+        parts.append(f"{sentences.next_step(result)} To simulate next:\n{table_text(needed)}")
+    parts.append(paragraphs(*(f"Note, {note}" for note in result.notes)))
+    return "\n\n".join(filter(None, parts))
 
 
 def validation_text(validation: Validation) -> str:

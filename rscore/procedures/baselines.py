@@ -51,7 +51,7 @@ def _restarts(study: Study) -> list[list[tuple[int, int, float]]]:
     k, s = len(study.systems), len(sizes)
 
     def each(runs: int) -> float:
-        return share(share(1 - study.confidence, runs), k, bool(study.common_random_numbers))
+        return share(share(1 - study.confidence, runs), k, study.shares_randomness)
 
     if study.procedure == "restart-sum":
         errors = [each(s * size if study.split == "constraint" else sum(sizes)) for size in sizes]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from rscore.basics.arrays import Floats, Ints
+from rscore.procedures.widths import mixture_factor, sequence
 
 
 def _exit_chance(eta: float, first_stage: int, c: float) -> float:
@@ -39,7 +40,7 @@ class Boundary:
     """One test's boundary.
 
     Attributes:
-        shape: "triangular" or "straight", which use the first stage's variance, or "adaptive".
+        shape: "triangular" or "straight", which use the first stage's variance, or "adaptive" or "robust".
         tolerance: v, the distance within which either decision is right.
         error: β, the chance of a wrong decision.
         first_stage: n0.
@@ -53,7 +54,7 @@ class Boundary:
 
     @property
     def follows_variance(self) -> bool:
-        return self.shape == "adaptive"
+        return self.shape in ("adaptive", "robust")
 
     @property
     def slope(self) -> float:
@@ -68,14 +69,10 @@ class Boundary:
 
     def spread_factor(self, stages: Ints) -> Floats:
         """f: the half-width of the Gaussian-mixture t confidence sequence, per standard deviation."""
-        r, tau = stages.astype(float), self.first_stage / 8
-        log_a = (2 * math.log(2 * self.error) + np.log(tau / (r + tau))) / r
-        room = np.exp(log_a) * (r + tau) - tau
-        squared = -np.expm1(log_a) * (r + tau) * (r - 1) / r
-        return np.sqrt(np.divide(squared, room, out=np.full(r.shape, np.inf), where=room > 0))
+        return (sequence if self.shape == "robust" else mixture_factor)(stages, self.error, self.first_stage / 8)
 
     def half_width(self, variance: Floats, stages: Ints) -> Floats:
-        """h(r), with `variance` broadcast against `stages`."""
+        """h(r) of values that have no skew, with `variance` broadcast against `stages`."""
         if self.follows_variance:
             factor = self.spread_factor(stages)
             finite = np.isfinite(factor)

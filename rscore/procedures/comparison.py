@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rscore.basics.arrays import Floats, Ints
-from rscore.procedures.feasibility import boundary_for
+from rscore.procedures.feasibility import boundary_for, first_look
 from rscore.procedures.intervals import MeanInterval
 from rscore.procedures.race import Block
 from rscore.sampling.sampler import Sampler
@@ -31,7 +31,11 @@ class Comparison:
         self._column, self._sign = study.measures.index(objective.measure), objective.sign
         self._first, self._second = (systems[side].astype(np.int32) for side in np.triu_indices(len(systems), 1))
         self._open = np.arange(len(self._first))
-        self._interval = MeanInterval(len(self._open), boundary_for(study, objective.indifference, error))
+        self._interval = MeanInterval(
+            len(self._open),
+            boundary_for(study, objective.indifference, error),
+            lambda: first_look(sampler, objective.measure).paired(),
+        )
         self._verdict = np.full((len(study.systems),) * 2, _NO_VERDICT, dtype=np.int32)
         self.tied = np.zeros(self._verdict.shape, dtype=bool)
         self._head_start = HeadStart(sampler.counts.copy(), sampler.means[:, self._column].copy()) if reuse else None
@@ -61,10 +65,10 @@ class Comparison:
             i, j = self._first[pairs], self._second[pairs]
             differences = values[row[i]]
             differences -= values[row[j]]
-            stages, lead, half_width = self._interval.half_widths(pairs, differences, block.stages)
+            stages, lead, below, above = self._interval.half_widths(pairs, differences, block.stages)
             if full_means is not None:
                 lead = (full_means[row[i]] - full_means[row[j]])[:, -len(stages) :]
-            out = (np.abs(lead) > half_width) | (half_width == 0)
+            out = (lead > below) | (lead < -above) | (below + above == 0)
             out[:, : max(self._from_stage - stages[0], 0)] = False
             at = out.argmax(axis=1)
             decided = out[np.arange(len(pairs)), at]

@@ -7,6 +7,7 @@ from functools import partial
 from rscore.basics.arrays import Bools
 from rscore.procedures.baselines import level_by_level, restart_feasibility
 from rscore.procedures.findings import Findings
+from rscore.procedures.guided import guided
 from rscore.procedures.one_phase import Outcome, Selector, fap_plus, kn, rf, simultaneous
 from rscore.procedures.two_phase import TwoPhase
 from rscore.sampling.sampler import Sampler
@@ -29,6 +30,8 @@ PROCEDURES: dict[str, Callable[[Sampler], Outcome]] = {
     "restart-prod": restart_feasibility,
     "restart-max": restart_feasibility,
     "kn": kn,
+    "guided": guided,
+    "guided-portfolio": guided,
     "zak+": partial(_best, simultaneous),
     "zak": partial(_best, _REUSE.zak),
     "zak-r": partial(_best, _RESTART.zak),
@@ -59,4 +62,5 @@ def perform(sampler: Sampler, asked: list[Bools] | None = None) -> Findings:
         means=sampler.means,
         checks=tuple(checks),
         selection=ledger.selection() if ledger else None,
+        for_baseline=sampler.for_baseline(sampler.counts) * study.batch_size,
     )

@@ -1,5 +1,8 @@
 """The feasibility test: a threshold is decided when the interval first lies on one side of it."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from rscore.basics import streams
@@ -9,6 +12,7 @@ from rscore.procedures.boundaries import Boundary
 from rscore.procedures.findings import FEASIBLE, INFEASIBLE, UNDECIDED, Checks
 from rscore.procedures.intervals import Band, Interval, LikelihoodInterval, MeanInterval, WalkInterval
 from rscore.procedures.race import NEVER, Block, Race
+from rscore.procedures.widths import Look
 from rscore.question.study import Constraint, Study
 from rscore.sampling.sampler import Sampler
 
@@ -19,13 +23,20 @@ def boundary_for(study: Study, tolerance: float, error: float) -> Boundary:
     return Boundary(study.boundary, tolerance, error, study.initial_replications, study.boundary_c)
 
 
-def interval_for(study: Study, constraint: Constraint, error: float, sequence: int = 0) -> Interval:
+def first_look(sampler: Sampler, measure: str) -> Look:
+    values = sampler.first_values[sampler.study.measures.index(measure)]
+    return Look.at_table(values, sampler.study.recipes.of_factors(measure))
+
+
+def interval_for(
+    study: Study, constraint: Constraint, error: float, sequence: int = 0, look: Callable[[], Look] | None = None
+) -> Interval:
     systems = len(study.systems)
     if constraint.odds_ratio is None:
-        return MeanInterval(systems, boundary_for(study, constraint.tolerance or 0, error))
-    if study.boundary == "adaptive":
+        return MeanInterval(systems, boundary_for(study, constraint.tolerance or 0, error), look)
+    if study.follows_variance:
         return LikelihoodInterval(systems, constraint.odds_ratio, error)
-    keys = streams.branch(study.source.stream_keys, study.seed, sequence, "walk", constraint.measure)
+    keys = streams.branch(study.source.stream_keys[study.positions], study.seed, sequence, "walk", constraint.measure)
     return WalkInterval(keys, np.array(constraint.thresholds), constraint.odds_ratio, error)
 
 
@@ -38,8 +49,10 @@ class FeasibilityTest:
     def __init__(self, sampler: Sampler, constraint: Constraint, error: float) -> None:
         study = sampler.study
         self._column, self._sign = study.measures.index(constraint.measure), constraint.sign
-        self._thresholds = np.array(constraint.thresholds)
-        self._interval = interval_for(study, constraint, error, sampler.supply.sequence)
+        self._constraint, self._thresholds = constraint, np.array(constraint.thresholds)
+        self._interval = interval_for(
+            study, constraint, error, sampler.supply.sequence, partial(first_look, sampler, constraint.measure)
+        )
         self._detailed = sampler.detailed
         shape = len(study.systems), len(self._thresholds)
         self.decision = np.zeros(shape, dtype=np.int8)
@@ -84,10 +97,7 @@ class FeasibilityTest:
     def _bounds(self) -> tuple[Floats, Floats]:
         if not isinstance(self._interval, WalkInterval):
             return self._floor, self._ceiling
-        # A walk speaks only of its own threshold, and of those further out.
-        below = self.decision * self._sign
-        floor = np.where(below < 0, self._thresholds, -np.inf).max(axis=1)
-        return floor, np.where(below > 0, self._thresholds, np.inf).min(axis=1)
+        return history.settled(self._constraint, self.decision)
 
     def checks(self) -> Checks:
         stage = np.where(self.stage == NEVER, 0, self.stage)

@@ -19,12 +19,16 @@ NOBODY, OPEN = -1, -2  # in place of a system: none at all, or not yet known
 
 @dataclass(frozen=True)
 class Caveat:
-    """A named warning: what is wrong, with which systems and measures, and what to do."""
+    """A named warning: what is wrong, with which systems and measures, and what to do.
+
+    If some of their runs are missing or not to be trusted, `shares` has each system's share of those.
+    """
 
     name: str
     message: str
     systems: tuple[str, ...] = ()
     measures: tuple[str, ...] = ()
+    shares: tuple[float, ...] = ()
 
     def __str__(self) -> str:
         return f"{self.name}: {self.message}"
@@ -87,7 +91,7 @@ class Pass:
     """One round of questions.
 
     Attributes:
-        added: the thresholds that it brought, by measure.
+        added: the thresholds that it brought, by constraint.
         systems: the systems that it asked about, or None for all.
         cells: the pairs of system and threshold that it asked about and that were undecided before.
         known: how many of those needed no new replication.
@@ -111,6 +115,7 @@ class Findings:
         contenders: the systems that an unfinished run still needs to sample.
         means: systems by the study's measures, where each system stopped; NaN if it never started.
         checks: one per constraint tested.
+        for_baseline: the replications of the baseline beyond those that it used for itself.
     """
 
     status: Status
@@ -120,6 +125,11 @@ class Findings:
     means: Floats
     checks: tuple[Checks, ...]
     selection: Selection | None
+    for_baseline: int = 0
+
+    @property
+    def total(self) -> int:
+        return int(self.replications.sum()) + self.for_baseline
 
     def at_levels(self, levels: Ints) -> Ints:
         """Systems by `levels`: FEASIBLE if so at all its thresholds, INFEASIBLE if so at any."""

@@ -7,8 +7,20 @@ import numpy as np
 from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.procedures.findings import Trajectories
 from rscore.procedures.intervals import Band
+from rscore.question.parts import Constraint
 
 POINTS_PER_DOUBLING = 16  # of the stage, so a path of r values keeps about 16 log2(r) points
+
+
+def no_points() -> Trajectories:
+    return Trajectories(np.empty(0, dtype=int), np.empty(0, dtype=int), *np.empty((3, 0)))
+
+
+def settled(constraint: Constraint, decision: Ints) -> tuple[Floats, Floats]:
+    """The floor and ceiling of decisions that speak only of their own thresholds, and of those further out."""
+    below = decision * constraint.sign
+    floor = np.where(below < 0, constraint.thresholds, -np.inf).max(axis=1)
+    return floor, np.where(below > 0, constraint.thresholds, np.inf).min(axis=1)
 
 
 def join(parts: list[Trajectories]) -> Trajectories:

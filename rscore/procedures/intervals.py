@@ -4,6 +4,7 @@ Each class follows many paths. `advance` takes the next values of some of them, 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -12,6 +13,9 @@ import numpy as np
 from rscore.basics import streams
 from rscore.basics.arrays import Floats, Ints
 from rscore.procedures.boundaries import Boundary, walk_barrier
+from rscore.procedures.widths import Look, Moments
+
+_SIDES = np.array([-1, 1])[:, None, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,34 +60,56 @@ class RunningMean:
 
 
 class MeanInterval:
-    """mean ± h(r), from the end of the first stage on. The first block must be the first stage."""
+    """mean ± h(r), from the end of the first stage on. The first block must be the first stage.
 
-    def __init__(self, paths: int, boundary: Boundary) -> None:
-        self._boundary = boundary
+    `look` gives the first look, once that block is drawn. Without it, the paths in that block are the first look.
+    """
+
+    def __init__(self, paths: int, boundary: Boundary, look: Callable[[], Look] | None = None) -> None:
+        self._boundary, self._find_look, self._robust = boundary, look, boundary.shape == "robust"
+        self._look: Look | None = None
         self._mean = RunningMean(paths)
-        self._squares = np.zeros(paths)  # about the mean: of the first stage, or of all values if adaptive
+        self._squares = np.zeros(paths)  # about the mean: of the first stage, or of all values if it is followed
+        self._cubes = np.zeros(paths if self._robust else 0)
         self._last_mean = np.zeros(paths if boundary.follows_variance else 0)
 
-    def half_widths(self, paths: Ints, values: Floats, stages: Ints) -> tuple[Ints, Floats, Floats]:
-        """The stages that can be judged, with the means and half-widths there."""
-        boundary, mean = self._boundary, self._mean.advance(paths, values, stages)
+    def _sums(self, paths: Ints, values: Floats, stages: Ints, mean: Floats) -> tuple[Floats, Floats | None]:
+        """The sums of squares and, if need be, of cubes about each `mean`, by Welford's updates."""
         if stages[0] == 1:
-            stages, mean = stages[-1:], mean[:, -1:]
-            self._squares[paths] = np.square(values - mean).sum(axis=1)
-            variance = self._squares[paths, None] / (stages - 1)
-        elif boundary.follows_variance:
-            before = np.concatenate([self._last_mean[paths, None], mean[:, :-1]], axis=1)
-            welford = np.square(values - before) * ((stages - 1) / stages)
-            variance = _accumulate(self._squares, paths, welford) / (stages - 1)
-        else:
-            variance = self._squares[paths, None] / (boundary.first_stage - 1)
-        if boundary.follows_variance:
-            self._last_mean[paths] = mean[:, -1]
-        return stages, mean, boundary.half_width(variance, stages)
+            squares = np.square(values - mean)
+            self._squares[paths] = squares.sum(axis=1)
+            if self._robust:
+                self._cubes[paths] = (squares * (values - mean)).sum(axis=1)
+        elif self._boundary.follows_variance:
+            step = values - np.concatenate([self._last_mean[paths, None], mean[:, :-1]], axis=1)
+            gain = np.square(step) * ((stages - 1) / stages)
+            if not self._robust:
+                return _accumulate(self._squares, paths, gain), None
+            squares = _accumulate(self._squares, paths, gain.copy())
+            return squares, _accumulate(self._cubes, paths, step / stages * (gain * (stages + 1) - 3 * squares))
+        return self._squares[paths, None], self._cubes[paths, None] if self._robust else None
+
+    def half_widths(self, paths: Ints, values: Floats, stages: Ints) -> tuple[Ints, Floats, Floats, Floats]:
+        """The stages that can be judged, with the means there and the half-widths below and above them."""
+        boundary, mean = self._boundary, self._mean.advance(paths, values, stages)
+        judged, mean = (stages[-1:], mean[:, -1:]) if stages[0] == 1 else (stages, mean)
+        squares, cubes = self._sums(paths, values, stages, mean)
+        if not boundary.follows_variance:
+            width = boundary.half_width(squares / (boundary.first_stage - 1), judged)
+            return judged, mean, width, width
+        self._last_mean[paths] = mean[:, -1]
+        look = self._look = self._look or (self._find_look() if self._find_look else Look.at_table(values, False))
+        if cubes is None:
+            width = boundary.half_width(squares / (judged - 1), judged)
+            width = np.where(squares > 0, width, 0) if look.is_exact else width
+            return judged, mean, width, width
+        moments, factor = Moments.from_sums(judged, mean, squares, cubes), boundary.spread_factor(judged)
+        below, above = np.maximum(look.width(moments, factor, boundary.error, _SIDES) - boundary.tolerance, 0)
+        return judged, mean, below, above
 
     def advance(self, paths: Ints, values: Floats, stages: Ints) -> Band:
-        stages, mean, half_width = self.half_widths(paths, values, stages)
-        return Band(stages, mean, mean - half_width, mean + half_width)
+        stages, mean, below, above = self.half_widths(paths, values, stages)
+        return Band(stages, mean, mean - below, mean + above)
 
 
 class LikelihoodInterval:

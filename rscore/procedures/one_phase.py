@@ -22,8 +22,15 @@ Selector = Callable[[Sampler, Ints, float], tuple[list[FeasibilityTest], Ledger]
 
 def shape_of(study: Study, levels: int) -> Shape:
     # The adaptive boundary's argument covers only budgets that add errors up.
-    additive = bool(study.common_random_numbers) or study.boundary == "adaptive"
+    additive = study.shares_randomness or study.follows_variance
     return Shape(len(study.systems), len(study.constraints), levels, additive)
+
+
+def assumes_independence(study: Study) -> bool:
+    """Whether the study's budget multiplies the systems' chances, rather than add their errors."""
+    if study.method.answer == "feasibility":
+        return not study.shares_randomness
+    return not (study.method.guided or shape_of(study, 1).additive)
 
 
 def start_tests(sampler: Sampler, errors: Sequence[float]) -> list[FeasibilityTest]:
@@ -32,7 +39,7 @@ def start_tests(sampler: Sampler, errors: Sequence[float]) -> list[FeasibilityTe
 
 def feasibility_errors(study: Study) -> list[float]:
     """RF's β per constraint. Only two thresholds can go wrong first; RECYCLE-B pays for all the same."""
-    per_system = share(1 - study.confidence, len(study.systems), bool(study.common_random_numbers))
+    per_system = share(1 - study.confidence, len(study.systems), study.shares_randomness)
     most = math.inf if study.procedure == "recycle-b" else 2
     return budgets.per_constraint(
         per_system, [int(min(len(c.thresholds), most)) for c in study.constraints], study.split
@@ -46,7 +53,7 @@ def selection_errors(study: Study) -> Errors:
         return Errors(0, share(alpha, shape.k - 1, shape.additive))
     if study.method.answer == "best":
         return budgets.zak_plus(alpha, shape)
-    return budgets.fap_plus(alpha, shape, study.boundary == "adaptive")
+    return budgets.fap_plus(alpha, shape, study.follows_variance)
 
 
 def rf(sampler: Sampler, asked: list[Bools] | None = None) -> Outcome:

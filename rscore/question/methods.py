@@ -12,7 +12,8 @@ class Method:
 
     Attributes:
         proven: whether its guarantee has a proof.
-        adaptive: whether it can use the adaptive boundary.
+        adaptive: whether it can use the adaptive and robust boundaries.
+        guided: whether it is the guided search, which has bounds of its own and takes no boundary.
         one_level: whether it needs exactly one level.
     """
 
@@ -22,6 +23,7 @@ class Method:
     proven: bool = True
     adaptive: bool = False
     one_level: bool = False
+    guided: bool = False
 
     @property
     def label(self) -> str:
@@ -37,6 +39,7 @@ METHODS = {
         Method("restart-sum", "feasibility", "baseline: a new run per constraint and threshold"),
         Method("restart-prod", "feasibility", "baseline: a new run per combination of thresholds"),
         Method("restart-max", "feasibility", "baseline: run m tests each constraint's m-th threshold"),
+        Method("guided", "best", "simulates only what stands in the way of a proof", adaptive=True, guided=True),
         Method("zak+", "best", "checks limits and compares at the same time", adaptive=True),
         Method("zak", "best", "limits first, then compares, reusing replications", proven=False),
         Method("zak-r", "best", "limits first, then compares on fresh replications"),
@@ -48,6 +51,7 @@ METHODS = {
         Method("ak-restart-2", "best", "AK-RESTART, budgeting for the survivors only", one_level=True),
         Method("restart-hak", "best", "baseline: AK level by level", proven=False),
         Method("restart-hak+", "best", "baseline: AK+ level by level"),
+        Method("guided-portfolio", "portfolio", "the guided search at every level", adaptive=True, guided=True),
         Method("fap+", "portfolio", "checks limits and compares at the same time", adaptive=True),
         Method("fap", "portfolio", "limits first, then compares, reusing replications", proven=False),
         Method("fap-r", "portfolio", "limits first, then compares on fresh replications"),
@@ -57,3 +61,4 @@ METHODS = {
 }
 
 MAIN: dict[Answer, str] = {"feasibility": "rf", "best": "zak+", "portfolio": "fap+"}
+GUIDED: dict[Answer, str] = {"best": "guided", "portfolio": "guided-portfolio"}

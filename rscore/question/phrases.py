@@ -1,6 +1,8 @@
 """Numbers, thresholds and levels in the user's own words and units."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from rscore.basics.errors import listing
@@ -29,33 +31,46 @@ def decimals(part: Constraint | Objective) -> int:
     return max(0, 1 - math.floor(math.log10(max(step, 1e-15))))
 
 
-def amount(part: Constraint | Objective, value: float) -> str:
-    """A mean of the measure of `part`."""
+def _with_unit(part: Constraint | Objective, number: str, unit: bool) -> str:
+    if not (unit and part.unit) or (part.percent and part.unit == "%"):
+        return number
+    if all(unicodedata.category(sign) == "Sc" for sign in part.unit):  # a currency's sign goes in front
+        return re.sub(r"^[-+]?", lambda sign: sign[0] + part.unit, number)
+    return number + ("" if part.unit == "%" else " ") + part.unit
+
+
+def amount(part: Constraint | Objective, value: float, unit: bool = False) -> str:
+    """A mean of the measure of `part`. Sentences want the `unit`; tables have it in their heads."""
     places = decimals(part)
-    return f"{value:,.{max(places - 2, 0)}%}" if part.percent else f"{value:,.{places}f}"
+    return _with_unit(part, f"{value:,.{max(places - 2, 0)}%}" if part.percent else f"{value:,.{places}f}", unit)
 
 
-def change(part: Constraint | Objective, difference: float) -> str:
+def change(part: Constraint | Objective, difference: float, unit: bool = False) -> str:
     """'+0.12 points': between percentages, a plain % would read as a ratio."""
-    text = amount(part, abs(difference)).replace("%", " points")
+    text = amount(part, abs(difference), unit).replace("%", " points")
     return f"{'-' if difference < 0 else '+'}{text}" if round(difference, decimals(part)) else text
 
 
 def gain(objective: Objective, difference: float) -> str:
-    return change(objective, difference) + (
+    return change(objective, difference, unit=True) + (
         " (within the indifference)" if abs(difference) < objective.indifference else ""
     )
 
 
-def limit(constraint: Constraint, threshold: float) -> str:
+def limit(constraint: Constraint, threshold: float, unit: bool = False) -> str:
     """'≤ 5%'."""
-    return f"{SIGNS[constraint.direction]} {exact(threshold, constraint.percent)}"
+    return f"{SIGNS[constraint.direction]} {_with_unit(constraint, exact(threshold, constraint.percent), unit)}"
 
 
 def limits_at(constraints: Sequence[Constraint], positions: Sequence[int]) -> str:
     """'cost ≤ 115 and shortage ≤ 5%'."""
-    parts = [f"{c.measure} {limit(c, c.thresholds[n])}" for c, n in zip(constraints, positions, strict=True)]
+    parts = [f"{c.name} {limit(c, c.thresholds[n], unit=True)}" for c, n in zip(constraints, positions, strict=True)]
     return listing(parts, most=len(parts))
+
+
+def heading(part: Constraint | Objective) -> str:
+    """'Waiting time (min)', for an axis or a column."""
+    return f"{part.name} ({part.unit})" if part.unit else part.name
 
 
 def level(study: Study, position: int) -> str:
@@ -88,24 +103,39 @@ def system(name: str) -> str:
     return f"system {name}" if name.replace(".", "").isdigit() else quoted(name)
 
 
+def source_label(study: Study, position: int) -> str:
+    name = study.source.system_names[position]
+    return study.label(name).name if name in study.labels else study.source.system_label(position)
+
+
+def label(study: Study, position: int) -> str:
+    """What people call one of the study's systems: 'Reorder at 28, up to 60'. For marks, tables and headings."""
+    return source_label(study, study.positions[position])
+
+
+def called(study: Study, position: int) -> str:
+    """The same, fit for a sentence."""
+    return system(label(study, position))
+
+
 def factors(study: Study, position: int) -> str:
     """'beds 43 and bays 2', for a system whose name is only a number and so says nothing."""
     if not study.systems[position].isdigit():
         return ""
-    values = {name: column[position] for name, column in study.factors.items() if len(set(column)) > 1}
-    return listing([f"{name} {value if isinstance(value, str) else exact(value)}" for name, value in values.items()], 6)
+    values = {study.label(name): column[position] for name, column in study.factors.items() if len(set(column)) > 1}
+    return listing([f"{f.name} {v if isinstance(v, str) else exact(v)} {f.unit}".strip() for f, v in values.items()], 6)
 
 
 def estimates(study: Study, means: Iterable[float]) -> str:
     """'fill_rate 99.81%, cost 113.97 and shortage 2.11%', from one system's means of the study's measures."""
     parts = {part.measure: part for part in (study.objective, *study.constraints) if part}
-    mean = dict(zip(study.measures, means, strict=True))
-    return listing([f"{measure} {amount(part, mean[measure])}" for measure, part in parts.items()], 99)
+    mean = {measure: value for measure, value in zip(study.measures, means, strict=True) if not math.isnan(value)}
+    return listing([f"{part.name} {amount(part, mean[m], unit=True)}" for m, part in parts.items() if m in mean], 99)
 
 
 def best_word(objective: Objective) -> str:
     """'highest fill_rate'."""
-    return f"{'highest' if objective.goal == 'max' else 'lowest'} {objective.measure}"
+    return f"{'highest' if objective.goal == 'max' else 'lowest'} {objective.name}"
 
 
 def question(study: Study) -> str:
@@ -114,7 +144,7 @@ def question(study: Study) -> str:
     for constraint in study.tested:
         values = [exact(threshold, constraint.percent) for threshold in constraint.thresholds]
         grid = " or ".join(values) if len(values) <= 3 else f"{values[0]} to {values[-1]}"
-        grids.append(f"{constraint.measure} {constraint.direction.replace('_', ' ')} {grid}")
+        grids.append(f"{constraint.name} {constraint.direction.replace('_', ' ')} {_with_unit(constraint, grid, True)}")
     if study.objective is None or study.method.answer == "feasibility":
         return f"Which systems have {'; '.join(grids)}?"
     limits = f", with {'; '.join(grids)}" if grids else ""
@@ -124,14 +154,14 @@ def question(study: Study) -> str:
 def tolerance_meaning(constraint: Constraint) -> str:
     """What the tolerance leaves open, at the middle threshold."""
     threshold = constraint.thresholds[(len(constraint.thresholds) - 1) // 2]
-    safe, unsafe = (amount(constraint, end) for end in constraint.open_range(threshold)[:: constraint.sign])
+    safe, unsafe = (amount(constraint, end, True) for end in constraint.open_range(threshold)[:: constraint.sign])
     good, bad = ("less", "more")[:: constraint.sign]
     return (
-        f"At {constraint.measure} {limit(constraint, threshold)}, a system whose true mean is {safe} or {good} "
+        f"At {constraint.name} {limit(constraint, threshold, unit=True)}, a system whose true mean is {safe} or {good} "
         f"passes and one at {unsafe} or {bad} fails. In between it may be called either way."
     )
 
 
 def indifference_meaning(objective: Objective) -> str:
-    gap = exact(objective.indifference, objective.percent)
-    return f"Systems less than {gap} apart in {objective.measure} count as equally good, so either may be chosen."
+    gap = _with_unit(objective, exact(objective.indifference, objective.percent), True)
+    return f"Systems less than {gap} apart in {objective.name} count as equally good, so either may be chosen."

@@ -1,114 +1,31 @@
 """The question, checked once and then immutable."""
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
 from rscore.basics import limits, settings
 from rscore.basics.arrays import Ints
-from rscore.basics.errors import InputError, listing
-from rscore.basics.grid import parse_grid, parse_number
-from rscore.question.methods import METHODS, Method
+from rscore.basics.errors import InputError, listing, unknown
+from rscore.basics.grid import exact, parse_number
+from rscore.basics.keys import build, table_of
+from rscore.question import records
+from rscore.question.methods import GUIDED, METHODS, Method
+from rscore.question.parts import Constraint, Grid, Label, Objective
 from rscore.question.preference import ORDERS, Preference, build_levels, count_levels
+from rscore.question.recipes import Recipes
 from rscore.sources import RecordedSource, Source
+from rscore.sources.usable import Usable, usable
 
-BOUNDARIES = ("triangular", "straight", "adaptive")
+__all__ = ["BOUNDARIES", "SPLITS", "Constraint", "Grid", "Objective", "Study"]
+
+BOUNDARIES = ("triangular", "straight", "adaptive", "robust")
 SPLITS = ("constraint", "threshold")
-
-Grid = Iterable[float] | float | str
-
-
-def _in_percent(percent: object, typed: object) -> bool:
-    """Whether to show a measure as a percentage: if asked to, or if that is how its numbers were typed."""
-    if not isinstance(percent, bool):
-        raise InputError("percent must be true or false.", "percent")
-    return percent or (isinstance(typed, str) and "%" in typed)
-
-
-@dataclass(frozen=True)
-class Objective:
-    """The measure to maximise (`goal="max"`) or minimise (`"min"`), with its indifference δ."""
-
-    measure: str
-    _: KW_ONLY
-    indifference: float
-    goal: str = "max"
-    percent: bool = False
-
-    def __post_init__(self) -> None:
-        settings.name("measure", self.measure)
-        with settings.blame(f"Objective '{self.measure}'"):
-            settings.choice("goal", self.goal, ("max", "min"))
-            settings.freeze(self, percent=_in_percent(self.percent, self.indifference))
-            settings.freeze(self, indifference=settings.INDIFFERENCE.check(self.indifference))
-
-    @property
-    def sign(self) -> int:
-        """Multiplied by this, larger is better."""
-        return 1 if self.goal == "max" else -1
-
-
-@dataclass(frozen=True)
-class Constraint:
-    """A measure whose mean should be `at_most` or `at_least` some threshold of a grid.
-
-    It takes a `tolerance` ε or, for a measure that is 0 or 1, an `odds_ratio` ρ.
-    """
-
-    measure: str
-    _: KW_ONLY
-    at_most: Grid | None = None
-    at_least: Grid | None = None
-    tolerance: float | None = None
-    odds_ratio: float | None = None
-    percent: bool = False
-
-    def __post_init__(self) -> None:
-        settings.name("measure", self.measure)
-        with settings.blame(f"Constraint '{self.measure}'"):
-            if (self.at_most is None) == (self.at_least is None):
-                raise InputError("give its thresholds as either at_most or at_least.", "thresholds")
-            with settings.blame(self.direction, "thresholds"):
-                grid = parse_grid(getattr(self, self.direction))
-            settings.freeze(self, percent=_in_percent(self.percent, getattr(self, self.direction)))
-            settings.freeze(self, **{self.direction: grid[:: self.sign]})
-            if (self.tolerance is None) == (self.odds_ratio is None):
-                raise InputError("give either a tolerance or, for a 0-or-1 measure, an odds_ratio.", "tolerance")
-            if self.odds_ratio is None:
-                settings.freeze(self, tolerance=settings.TOLERANCE.check(self.tolerance))
-                return
-            settings.freeze(self, odds_ratio=settings.ODDS_RATIO.check(self.odds_ratio))
-            if grid[0] <= 0 or grid[-1] >= 1:
-                raise InputError("a probability's thresholds must lie strictly between 0 and 1.", "thresholds")
-
-    @property
-    def direction(self) -> str:
-        return "at_most" if self.at_least is None else "at_least"
-
-    @property
-    def sign(self) -> int:
-        """Multiplied by this, smaller is safer."""
-        return 1 if self.at_least is None else -1
-
-    @property
-    def thresholds(self) -> tuple[float, ...]:
-        """Tightest first."""
-        return tuple(getattr(self, self.direction))
-
-    def with_thresholds(self, grid: Grid) -> Self:
-        changes: dict[str, Any] = {self.direction: grid}
-        return replace(self, **changes)
-
-    def open_range(self, threshold: float) -> tuple[float, float]:
-        """The means that may be called either way at a threshold, lowest and highest."""
-        if self.odds_ratio is None:
-            return threshold - (self.tolerance or 0), threshold + (self.tolerance or 0)
-        low, high = threshold / self.odds_ratio, threshold * self.odds_ratio
-        return low / (low + 1 - threshold), high / (high + 1 - threshold)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +38,7 @@ class Study:
     constraints: Sequence[Constraint] = ()
     preference: Preference = "ranked"
     confidence: float = 0.95
-    initial_replications: int = 20
+    initial_replications: int = cast(int, None)  # 20, or 5 for the guided search
     seed: int = 1
     boundary: str = "triangular"
     boundary_c: int = 1
@@ -129,37 +46,108 @@ class Study:
     common_random_numbers: bool | None = None
     batch_size: int = 1
     max_replications: int = 100_000_000
+    title: str | None = None
+    labels: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    formulas: Mapping[str, str] = field(default_factory=dict, hash=False)
+    baseline: str | None = None
+    only: str | None = None
+    _without: InitVar[Sequence[str] | None] = None  # for rscore's own use: the systems that a run went without
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _without: Sequence[str] | None) -> None:
         self._check_settings()
+        self._check_names()
         self._check_measures()
         self._check_method()
-        self._check_sizes()
-        if isinstance(self.source, RecordedSource):
-            self._check_first_stage(self.source)
+        settings.freeze(self, _left_out=_too_short(self) if _without is None else tuple(_without))
+        _check_sizes(self)
+        if self.records and _without is None:
+            _check_first_stage(self)
 
     @property
     def method(self) -> Method:
         return METHODS[self.procedure]
 
+    @cached_property
+    def recipes(self) -> Recipes:
+        baseline = None if self.baseline is None else self.source.system_names.index(self.baseline)
+        return Recipes(self.source, self.formulas, baseline)
+
+    @cached_property
+    def considered(self) -> Ints:
+        """The source's systems that `only` lets in."""
+        if self.only is None:
+            return np.arange(len(self.source.system_names))
+        with settings.blame("only", "only"):
+            return np.flatnonzero(self.recipes.chosen(self.only))
+
     @property
-    def systems(self) -> tuple[str, ...]:
-        return self.source.system_names
+    def left_out(self) -> tuple[str, ...]:
+        """Those of them that have too few replications, or whose simulator keeps failing."""
+        return vars(self)["_left_out"]
+
+    def without(self, systems: Sequence[str]) -> Self:
+        return replace(self, _without=(*self.left_out, *systems))
 
     @cached_property
     def positions(self) -> Ints:
         """Where each of `systems` stands in the source."""
-        return np.arange(len(self.source.system_names))
+        names, out = self.source.system_names, set(self.left_out)
+        return self.considered[[names[n] not in out for n in self.considered]] if out else self.considered
 
-    @property
+    def _of_systems(self, values: Sequence[Any]) -> tuple[Any, ...]:
+        return tuple(values if len(values) == len(self.positions) else (values[n] for n in self.positions))
+
+    @cached_property
+    def systems(self) -> tuple[str, ...]:
+        return self._of_systems(self.source.system_names)
+
+    @cached_property
     def factors(self) -> Mapping[str, tuple[str | float, ...]]:
         """For each factor, one value per system of `systems`."""
-        return self.source.factors
+        return {name: self._of_systems(values) for name, values in self.source.factors.items()}
 
-    @property
+    @cached_property
+    def records(self) -> records.Records | None:
+        """The recorded data, if that is the source."""
+        if not isinstance(self.source, RecordedSource):
+            return None
+        return records.read(self.source, self.recipes, self.measures, self.considered)
+
+    @cached_property
+    def usable(self) -> Usable:
+        """The recorded replications that a procedure can take in step, by system of the source."""
+        found = self.records
+        assert found is not None
+        return usable(found.data, found.values, self.shares_randomness, self.positions, found.copy | found.unmatched)
+
+    def label(self, name: str) -> Label:
+        """What people call a measure, factor or system. Its `name` is never empty."""
+        label = self.labels.get(name, Label())
+        return replace(label, name=label.name or name)
+
+    @cached_property
     def inputs(self) -> tuple[str, ...]:
         """The source's own measures that the study needs."""
-        return self.measures
+        return self.recipes.inputs(self.measures)
+
+    @cached_property
+    def shares_randomness(self) -> bool:
+        """Whether systems' values may depend on each other: through their seeds, or through the baseline's."""
+        return bool(self.common_random_numbers) or self.recipes.uses_baseline(self.measures)
+
+    @property
+    def follows_variance(self) -> bool:
+        return self.boundary in ("adaptive", "robust")
+
+    @property
+    def allows_for_skew(self) -> bool:
+        return self.method.guided or self.boundary == "robust"
+
+    @cached_property
+    def constraint_names(self) -> tuple[str, ...]:
+        """Each constraint's key in results: its measure or, for the two sides of a band, 'measure at_most'."""
+        measures = [constraint.measure for constraint in self.constraints]
+        return tuple(c.measure + (f" {c.direction}" if measures.count(c.measure) > 1 else "") for c in self.constraints)
 
     @cached_property
     def measures(self) -> tuple[str, ...]:
@@ -188,13 +176,21 @@ class Study:
         """The thresholds of a level, counted from 1. None for the level without constraints."""
         if level is None or level > self.level_count:
             return None
-        return {c.measure: c.thresholds[n] for c, n in zip(self.constraints, self.levels[level - 1], strict=True)}
+        thresholds = (c.thresholds[n] for c, n in zip(self.constraints, self.levels[level - 1], strict=True))
+        return dict(zip(self.constraint_names, thresholds, strict=True))
 
     @property
     def first_stage(self) -> int:
         """Values of each system before any can rest. Probability constraints alone need no first stage."""
         counts_only = self.method.answer == "feasibility" and all(c.odds_ratio for c in self.constraints)
         return 1 if counts_only else self.initial_replications
+
+    def is_binary(self, measure: str) -> bool | None:
+        """Whether one of `measures` is only ever 0 or 1, or None if that is not known in advance."""
+        if not self.records:
+            return self.recipes.is_binary(measure)
+        values = self.records.values[:, self.measures.index(measure)]
+        return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
 
     def _check_settings(self) -> None:
         if not isinstance(self.source, Source):
@@ -203,9 +199,10 @@ class Study:
             raise InputError("objective must be an Objective.", "objective")
         if not (isinstance(self.constraints, Sequence) and all(isinstance(c, Constraint) for c in self.constraints)):
             raise InputError("constraints must be a list of Constraint.", "constraints")
-        settings.choice("procedure", self.procedure, METHODS)
-        settings.choice("boundary", self.boundary, BOUNDARIES)
-        settings.choice("split", self.split, SPLITS)
+        for key, options in {"procedure": METHODS, "boundary": BOUNDARIES, "split": SPLITS}.items():
+            settings.freeze(self, **{key: settings.choice(key, getattr(self, key), options)})
+        if self.initial_replications is None:
+            settings.freeze(self, initial_replications=5 if self.method.guided else 20)
         for setting in (
             settings.CONFIDENCE,
             settings.INITIAL_REPLICATIONS,
@@ -221,17 +218,47 @@ class Study:
             raise InputError("common_random_numbers must be true or false.", "common_random_numbers")
         settings.freeze(self, constraints=tuple(self.constraints), preference=_checked_preference(self.preference))
 
+    def _check_names(self) -> None:
+        if self.title is not None:
+            settings.name("title", self.title)
+        if self.baseline is not None:
+            settings.freeze(self, baseline=_system_named(self.baseline, self.source.system_names))
+        formulas = {settings.name("formulas", name): text for name, text in table_of("formulas", self.formulas).items()}
+        labels = {name: _checked_label(name, label) for name, label in table_of("labels", self.labels).items()}
+        settings.freeze(self, formulas=formulas, labels=labels)
+        if labels and self.source.measure_names is not None:
+            known = [
+                *self.source.measure_names,
+                *self.measures,
+                *formulas,
+                *self.source.factors,
+                *self.source.system_names,
+            ]
+            for name in sorted(labels.keys() - set(known), key=str):
+                raise unknown("name in [labels]:", name, known, "labels")
+        objective = self.objective and self.objective.labelled(self.label(self.objective.measure))
+        constraints = tuple(constraint.labelled(self.label(constraint.measure)) for constraint in self.constraints)
+        settings.freeze(self, objective=objective, constraints=constraints)
+
     def _check_measures(self) -> None:
         limits.require(len(self.constraints), limits.CONSTRAINTS, "constraints", field="constraints")
-        constrained = [constraint.measure for constraint in self.constraints]
-        for measure in constrained:
-            if constrained.count(measure) > 1:
-                raise InputError(f"'{measure}' has two constraints. Put its thresholds in one.", "constraints")
-        if self.source.measure_names is not None:
-            for measure in self.measures:
-                self.source.column(measure)
+        sides = [(constraint.measure, constraint.direction) for constraint in self.constraints]
+        for measure, direction in sides:
+            if sides.count((measure, direction)) > 1:
+                raise InputError(
+                    f"'{measure}' has two constraints with {direction}. Put those thresholds in one.", "constraints"
+                )
+        for low, high in itertools.permutations(self.constraints, 2):
+            if low.measure == high.measure and low.sign < 0 and low.thresholds[-1] > high.thresholds[-1]:
+                raise InputError(
+                    f"'{low.measure}' cannot be at least {exact(low.thresholds[-1], low.percent)} and at most "
+                    f"{exact(high.thresholds[-1], high.percent)}. Swap the two.",
+                    "constraints",
+                )
+        for measure in self.measures:
+            self.recipes.require_number(measure)
         for constraint in self.constraints:
-            if constraint.odds_ratio and self.source.is_binary(constraint.measure) is False:
+            if constraint.odds_ratio and self.is_binary(constraint.measure) is False:
                 raise InputError(
                     f"'{constraint.measure}' is not always 0 or 1, so it needs a tolerance, not an odds_ratio.",
                     "constraints",
@@ -247,47 +274,93 @@ class Study:
         name, method = self.procedure, self.method
         if method.answer != "feasibility" and self.objective is None:
             raise InputError(f"'{name}' needs an objective: a measure to maximise or minimise.", "objective")
-        if name != "kn" and not self.constraints:
-            raise InputError(f"'{name}' needs at least one constraint. Without any, use 'kn'.", "constraints")
+        if name not in ("kn", "guided") and not self.constraints:
+            other = "'guided'" if method.guided else "'guided' or 'kn'"
+            raise InputError(f"'{name}' needs at least one constraint. Without any, use {other}.", "constraints")
         if name == "berf" and not all(constraint.odds_ratio for constraint in self.constraints):
             raise InputError("'berf' needs an odds_ratio on every constraint. 'rf' takes a mix.", "procedure")
         if method.one_level and self.level_count > 1:
             raise InputError(f"'{name}' takes one threshold per constraint. For more, use 'zak+'.", "procedure")
-        if self.boundary == "adaptive" and not method.adaptive:
-            able = listing([other.name for other in METHODS.values() if other.adaptive])
-            raise InputError(f"'{name}' cannot use the adaptive boundary; only {able} can.", "boundary")
+        if self.follows_variance and not method.adaptive:
+            able = listing([other.name for other in METHODS.values() if other.adaptive and not other.guided])
+            raise InputError(f"'{name}' cannot use the {self.boundary} boundary; only {able} can.", "boundary")
 
-    def _check_sizes(self) -> None:
-        systems, sizes = len(self.systems), [len(constraint.thresholds) for constraint in self.tested]
-        first = systems * self.first_stage * self.batch_size
+
+def _check_sizes(study: Study) -> None:
+    systems, sizes = len(study.systems), [len(constraint.thresholds) for constraint in study.tested]
+    if not (study.method.guided and study.records):
+        first = systems * study.first_stage * study.batch_size
         limits.require(first, limits.CELLS, "first-stage replications", field="initial_replications")
-        limits.require(systems * sum(sizes), limits.CELLS, "pairs of system and threshold", field="constraints")
-        if self.procedure == "restart-prod":
-            limits.require(math.prod(sizes), limits.LEVELS, "combinations of thresholds", field="constraints")
-        selects = self.method.answer != "feasibility"
-        if selects:
-            advice = "Narrow them down with 'rf' first."
-            limits.require(systems, limits.COMPARED_SYSTEMS, "systems to compare", advice, "procedure")
-        # Feasibility needs no levels, however many the grids would make.
-        if (selects and sizes) or not isinstance(self.preference, str):
-            levels = len(self.levels)
-            limits.require(systems * levels, limits.CELLS, "pairs of system and level", field="preference")
+    limits.require(systems * sum(sizes), limits.CELLS, "pairs of system and threshold", field="constraints")
+    if study.procedure == "restart-prod":
+        limits.require(math.prod(sizes), limits.LEVELS, "combinations of thresholds", field="constraints")
+    selects = study.method.answer != "feasibility"
+    if selects and not study.method.guided:
+        advice = f"Use '{GUIDED[study.method.answer]}', which has no such limit."
+        limits.require(systems, limits.COMPARED_SYSTEMS, "systems to compare", advice, "procedure")
+    # Feasibility needs no levels, however many the grids would make.
+    if (selects and sizes) or not isinstance(study.preference, str):
+        limits.require(systems * len(study.levels), limits.CELLS, "pairs of system and level", field="preference")
 
-    def _check_first_stage(self, source: RecordedSource) -> None:
-        usable = source.usable(self.measures, bool(self.common_random_numbers))
-        needed = self.first_stage * self.batch_size
-        short = [f"'{self.systems[n]}'" for n in np.flatnonzero(usable.counts < needed)]
-        if short:
-            fewest = int(usable.counts.min())
-            most = fewest // self.batch_size
-            batched = f" ({self.first_stage} batches of {self.batch_size})" if self.batch_size > 1 else ""
-            aside = " once those with gaps are set aside" if usable.empty.size or usable.set_aside.size else ""
-            advice = f"Lower initial_replications to {most}, or record" if most >= 2 else "Record"
-            raise InputError(
-                f"The first stage needs {needed} replications of every system{batched}, but {listing(short)} "
-                f"{'has only' if len(short) == 1 else 'have as few as'} {fewest}{aside}. {advice} more.",
-                "initial_replications",
-            )
+
+def _values_needed(study: Study) -> int:
+    return 2 if study.method.guided else study.first_stage
+
+
+def _too_short(study: Study) -> tuple[str, ...]:
+    """The recorded systems to go on without. If most are short, it is the first stage that is too long."""
+    if not study.records:
+        return ()
+    whole = not study.method.guided or study.batch_size > 1
+    counts = study.records.counts(whole)[study.considered] // study.batch_size
+    short, hopeless = counts < _values_needed(study), counts < min(_values_needed(study), 2)
+    if (short & ~hopeless).sum() > (~short).sum():
+        short = hopeless
+    return () if short.all() else tuple(study.source.system_names[n] for n in study.considered[short])
+
+
+def _check_first_stage(study: Study) -> None:
+    found, size, guided = study.records, study.batch_size, study.method.guided
+    assert found is not None
+    counts = (found.counts(whole=size > 1) if guided else study.usable.counts)[study.positions]
+    needed = _values_needed(study) * size
+    if counts.min() >= needed:
+        return
+    short = [f"'{study.systems[n]}'" for n in np.flatnonzero(counts < needed)]
+    causes = {
+        "repeats of the same replication count once": found.count(found.copy)[study.positions].any(),
+        "those with gaps are set aside": not guided and study.usable.set_aside.size,
+        "empty cells are set aside": found.count(found.empty)[study.positions].any(),
+        "those that the baseline lacks are set aside": found.unmatched.any(),
+    }
+    cause = next((f", since {cause}" for cause, applies in causes.items() if applies), "")
+    fewest, most = int(counts.min()), int(counts.min()) // size
+    ways = [f"lower initial_replications to {most}"] if most >= 2 else []
+    ways += ["set batch_size to 1"] if size > 1 and not ways and fewest >= (2 if guided else study.first_stage) else []
+    if not guided and study.method.answer in GUIDED and found.counts(size > 1)[study.positions].max() >= 2 * size:
+        ways.append(f"use the procedure '{GUIDED[study.method.answer]}'")
+    advice = ", or ".join([*ways, "record more"])
+    raise InputError(
+        f"{'An answer' if guided else 'The first stage'} needs {needed} replications of every system"
+        f"{f' ({needed // size} batches of {size})' if size > 1 else ''}, but {listing(short)} "
+        f"{'has only' if len(short) == 1 else 'have as few as'} {fewest}{cause}. {advice[0].upper()}{advice[1:]}.",
+        "initial_replications",
+    )
+
+
+def _system_named(name: object, systems: Sequence[str]) -> str:
+    typed = str(name) if isinstance(name, int) and not isinstance(name, bool) else settings.name("baseline", name)
+    alike = [system for system in systems if system.casefold().split() == typed.casefold().split()]
+    if typed not in systems and len(alike) != 1:
+        raise unknown("baseline system", typed, systems, "baseline")
+    return typed if typed in systems else alike[0]
+
+
+def _checked_label(name: str, label: object) -> Label:
+    with settings.blame(f"The label of '{name}'", "labels"):
+        if isinstance(label, Label | str):
+            return Label(label) if isinstance(label, str) else label
+        return build(Label, "it", label)
 
 
 def _checked_preference(preference: object) -> Preference:

@@ -22,6 +22,10 @@ from rscore.sources.building import build_source, build_uploaded_source
 FORMAT_VERSION = 1
 
 _PLAIN_ARRAY = re.compile(r"\[\n((?: +[^ \[\]].*,\n)+) *\]")
+_OUTSIDE_TEXT = re.compile(
+    r"""#[^\n]*|"{3}(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\xa0\u2000-\u200a\u202f]""",
+    re.DOTALL,
+)
 _WIDTH = 80
 
 
@@ -49,12 +53,28 @@ def _parse(file: DataFile) -> dict[str, Any]:
     limits.require(len(file.content), limits.STUDY_BYTES, "bytes of study file")
     wide = file.content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return tomllib.loads(file.content.decode("utf-16" if wide else "utf-8-sig"))
+        return tomllib.loads(_OUTSIDE_TEXT.sub(_as_meant, _decoded(file.content, wide)))
     except UnicodeDecodeError as error:
         line = file.content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{file.name}, line {line}: this is not UTF-8 text. Save the study as UTF-8.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file.name} is not a valid TOML study file: {error}") from None
+
+
+def _decoded(content: bytes, wide: bool) -> str:
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("cp1252")
+        # Another script's words come out as strings of accented letters.
+        if wide or content.startswith(codecs.BOM_UTF8) or re.search("[\xc0-\xff]{4}", text):
+            raise
+        return text
+
+
+def _as_meant(match: re.Match[str]) -> str:
+    """Text pasted from a page has no-break spaces. Those inside quotes may belong to a name, and stay."""
+    return " " if match[0].isspace() else match[0]
 
 
 def build_study(
@@ -74,11 +94,11 @@ def build_study(
         raise InputError("Write each constraint under [[constraints]], with double brackets.", "constraints")
     keys["constraints"] = [build(Constraint, f"constraint {n}", c) for n, c in enumerate(constraints, 1)]
     keys["source"] = source(table_of("[source]", keys["source"]))
-    return Study(**keys)
+    return Study(**keys, _without=left_out)
 
 
 def _keys(part: Study | Objective | Constraint) -> dict[str, Any]:
-    return {f.name: getattr(part, f.name) for f in fields(part) if getattr(part, f.name) is not None}
+    return {f.name: getattr(part, f.name) for f in fields(part) if getattr(part, f.name) not in (None, {})}
 
 
 def _compact(array: re.Match[str]) -> str:
@@ -96,6 +116,8 @@ def study_to_toml(study: Study) -> str:
     table["source"] = {"kind": study.source.kind, **study.source.to_table()}
     if study.objective:
         table["objective"] = _keys(study.objective)
+    if study.labels:
+        table["labels"] = {name: {k: v for k, v in vars(label).items() if v} for name, label in study.labels.items()}
     del table["constraints"]
     try:
         parts = [tomli_w.dumps(table)]

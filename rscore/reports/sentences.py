@@ -4,17 +4,42 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rscore.advice import diagnostics, leaderboard
+from rscore.advice import leaderboard
+from rscore.advice.doubts import PROVISOS
+from rscore.basics.arrays import Ints
 from rscore.basics.errors import counted, listing
 from rscore.basics.grid import exact
 from rscore.procedures.findings import FEASIBLE, INFEASIBLE, NOBODY, OPEN, UNDECIDED
 from rscore.question import phrases
+from rscore.question.study import Study
+from rscore.runs.answering import FAULT
 from rscore.runs.results import Result
 
 STOPS = {
-    "needs-data": "The recorded replications ran out",
+    "needs-data": "The replications in hand ran out",
     "budget": "The budget of replications was spent",
-    "cancelled": "The run was stopped",
+    "cancelled": "The run was interrupted",
+}
+TITLES = {
+    "left-out": "Systems left out",
+    "repeats": "Repeated runs",
+    "failed-runs": "Failed runs",
+    "uneven-runs": "Runs cut short",
+    "skew": "Skewed values",
+    "no-variance": "No variation",
+    "correlation": "Correlated systems",
+    "constraints-ignored": "Limits ignored",
+    "unproven": "A method with no proof",
+    "set-aside": "Replications set aside",
+    "tie": "Exact ties",
+    "redone": "Run again",
+    "memory": "Too many values",
+    FAULT: "The run failed",
+}
+_STEADINESS = {
+    "steady": "The choice is steady",
+    "leaning": "The data leans this way",
+    "a toss-up": "It is a toss-up",
 }
 
 
@@ -27,30 +52,49 @@ class Answer:
 
 
 def answer(result: Result) -> Answer:
-    study = result.study
-    found = {"feasibility": _feasibility, "best": _best, "portfolio": _portfolio}[study.method.answer](result)
-    stop = [] if result.status == "complete" else [f"{STOPS[result.status]}; what is not decided is left undecided."]
-    return Answer(found.headline, stop + found.details)
+    found = {"feasibility": _feasibility, "best": _best, "portfolio": _portfolio}[result.study.method.answer](result)
+    stopped = result.status != "complete" and not (result.status == "needs-data" and result.findings.selection)
+    return Answer(
+        found.headline, ([f"{STOPS[result.status]} before all was settled."] if stopped else []) + found.details
+    )
 
 
-def _capital(name: str) -> str:
+def sureness(result: Result) -> str:
+    """In a word or two: proven, in doubt, steady, leaning, a toss-up or not proven."""
+    choice = result.recommendation
+    if choice and not choice.proven:
+        return choice.sureness
+    if not result.study.method.proven or not (choice or result.status == "complete"):
+        return "not proven"
+    return "in doubt" if result.doubts else "proven"
+
+
+def doubts(result: Result) -> list[str]:
+    return [f"{TITLES.get(doubt.name, doubt.name)}: {doubt.message}" for doubt in result.doubts]
+
+
+def notes(result: Result) -> list[str]:
+    return [f"{TITLES.get(note.name, note.name)}: {note.message}" for note in result.notes]
+
+
+def _capital(study: Study, system: int) -> str:
     """A system's name at the start of a sentence. The user's own spelling stays."""
+    name = phrases.label(study, system)
     return phrases.quoted(name) if phrases.system(name) == phrases.quoted(name) else f"System {name}"
 
 
-def _place(result: Result, level: int) -> str:
-    count = result.study.level_count
-    return f" (level {level + 1:,} of {count:,})" if level < count > 1 else ""
-
-
 def _earlier_levels(result: Result, level: int) -> list[str]:
-    states = leaderboard.level_states(result.study, result.findings)[:level]
-    unmet, unsettled = (np.flatnonzero(which).tolist() for which in (states == INFEASIBLE, states != INFEASIBLE))
-    sentences = [f"No system meets the more preferred {phrases.level_numbers(unmet)}."] if unmet else []
-    if unsettled:
-        which = f" ({phrases.level(result.study, unsettled[0])})" if len(unsettled) == 1 else ""
-        sentences.append(f"Whether a system meets {phrases.level_numbers(unsettled)}{which} is undecided.")
-    return sentences
+    """What is known of the limits that the user would have preferred."""
+    study = result.study
+    states = leaderboard.level_states(study, result.findings)[:level] if study.tested else np.empty(0)
+    unsettled = np.flatnonzero(states != INFEASIBLE)
+    if not unsettled.size:
+        nearest = phrases.level(study, level - 1) if states.size else ""
+        return [f"No system meets the limits that you prefer{', such as' if level > 1 else ':'} {nearest}."] * bool(
+            nearest
+        )
+    others = f", or {counted(len(unsettled) - 1, 'other set')} of limits that you prefer" if len(unsettled) > 1 else ""
+    return [f"It is not ruled out that a system meets {phrases.level(study, int(unsettled[0]))}{others}."]
 
 
 def _feasibility(result: Result) -> Answer:
@@ -71,90 +115,162 @@ def _feasibility(result: Result) -> Answer:
         return Answer(f"No system {verb} even the loosest limits, {limits}.", details)
     headline = (
         f"{'At least ' if unknown else ''}{meet:,} of {counted(len(states), 'system')} "
-        f"meet{'s' if meet == 1 else ''} {limits}{'' if level is None else _place(result, level)}."
+        f"meet{'s' if meet == 1 else ''} {limits}."
     )
     if meet <= 5:
-        names = listing([phrases.system(study.systems[n]) for n in np.flatnonzero(states == FEASIBLE)])
-        details.insert(0, f"{'It is' if meet == 1 else 'They are'} {names}.")
+        names = listing([phrases.called(study, n) for n in np.flatnonzero(states == FEASIBLE).tolist()])
+        details.insert(0, f"{'The one that does is' if meet == 1 else 'Those that do are'} {names}.")
     if unknown:
         details.append(f"{counted(unknown, 'more system')} may meet these limits too.")
     return Answer(headline, details + (_earlier_levels(result, level) if level else []))
 
 
-def _settings(result: Result, system: int) -> list[str]:
-    factors = phrases.factors(result.study, system)
-    return [f"Its settings: {factors}."] if factors else []
+def _recommended(result: Result) -> tuple[int, int] | None:
+    """The positions of the recommendation's system and level."""
+    choice, study = result.recommendation, result.study
+    return (study.systems.index(choice.system), (choice.level or study.level_count + 1) - 1) if choice else None
+
+
+def profile(result: Result, system: int) -> list[str]:
+    """A system's settings, where its name does not give them, and its means."""
+    study, means = result.study, result.findings.means[system].copy()
+    if result.status != "complete" and (found := result.evidence.estimates):
+        means[found.columns] = found.mean[:, system]
+    factors = phrases.factors(study, system)
+    return [f"Its settings: {factors}."] * bool(factors) + [
+        f"Its estimated means are {phrases.estimates(study, means)}."
+    ]
+
+
+def obstacles(result: Result) -> list[str]:
+    """What stands between the recommendation and a proof."""
+    study, listed = result.study, result.evidence.shortlist
+    if not listed or listed.proven or not study.objective:
+        return []
+    found = []
+    for constraint, threshold in listed.limits_in_doubt(listed.system) if listed.system != NOBODY else ():
+        part, limit = list(study.tested).index(constraint), phrases.limit(constraint, threshold, unit=True)[2:]
+        worst = listed.worst_mean(part)
+        extent = f"may be as {'high' if constraint.sign > 0 else 'low'} as {phrases.amount(constraint, worst, True)}"
+        if not listed.is_telling(part, worst - threshold):
+            extent = "is still very uncertain"
+        found.append(f"Its true {constraint.name} {extent}, against a limit of {limit}.")
+    at_level = (listed.rival_at[listed.rivals] == listed.level) & (listed.system != NOBODY)
+    if (earlier := listed.rivals[~at_level]).size:
+        level = int(listed.rival_at[earlier].min()) if listed.system != NOBODY else listed.level
+        what = "limits that you prefer, such as " if listed.system != NOBODY else ""
+        found.append(f"{_some(study, earlier)} may yet meet {what}{phrases.level(study, level)}.")
+    if (rivals := listed.rivals[at_level]).size:
+        lead = f", by up to {phrases.amount(study.objective, listed.largest_lead, True)}".replace("%", " points")
+        found.append(
+            f"{_some(study, rivals)} may yet beat it on {study.objective.name}"
+            f"{lead if listed.is_telling(-1, listed.largest_lead) else ''}."
+        )
+    return found
+
+
+def _some(study: Study, systems: Ints) -> str:
+    first, *others = systems[:3].tolist()
+    names = [_capital(study, first), *(phrases.called(study, system) for system in others)]
+    return listing(names + [counted(len(systems) - 3, "other")] * (len(systems) > 3))
+
+
+def against_baseline(result: Result) -> list[str]:
+    """What the recommendation gains and loses against the baseline."""
+    study, choice = result.study, result.recommendation
+    if study.baseline is None or choice is None:
+        return []
+    if choice.system == study.baseline:
+        return ["It is the baseline itself."]
+    parts, changes = {part.measure: part for part in (*study.tested, study.objective) if part}, []
+    for one in result.evidence.changes:
+        part, span = parts[one.measure], ""
+        if np.isfinite([one.low, one.high]).all() and one.low < one.high:
+            span = f"; {phrases.change(part, one.low)} to {phrases.change(part, one.high)}"
+        changes.append(f"{part.name} {phrases.change(part, one.difference, True)} ({one.verdict}{span})")
+    name = phrases.system(phrases.source_label(study, study.recipes.baseline or 0))
+    return [f"Against {name}: {listing(changes, 99)}."] * bool(changes)
+
+
+def next_step(result: Result) -> str:
+    """What to do about an answer that is not finished, or nothing. It works out the cost, which takes a moment."""
+    if result.status != "needs-data":
+        return {"budget": "Raise the budget to go on.", "cancelled": "Continue the run to go on."}.get(
+            result.status, ""
+        )
+    needed = result.needed_table()["more_replications"]
+    amount = "more replications" if needed.isna().any() else f"about {phrases.about(needed.sum())} more replications"
+    return f"To settle it, simulate {amount}, of {counted(len(needed), 'system')}."
+
+
+def _nothing_recommended(result: Result) -> Answer:
+    study, least = result.study, phrases.level(result.study, result.study.level_count - 1)
+    if not result.evidence.decided and not result.evidence.shortlist:
+        return Answer("No answer yet: the first replications of every system are needed.", [])
+    if not result.evidence.decided:
+        return Answer(
+            f"No system looks to meet even the loosest limits, {least}, but that is not proven.", obstacles(result)
+        )
+    verb = "looks to meet" if result.doubts else "meets"
+    return Answer(
+        f"No system {verb} the limits{f', not even {least}' if study.level_count > 1 else f': {least}'}.",
+        ["Try looser limits."],
+    )
 
 
 def _best(result: Result) -> Answer:
-    study, selection = result.study, result.findings.selection
-    assert selection is not None and study.objective is not None
-    winner, level = int(selection.winner[0]), int(selection.level[0])
-    if result.status != "complete":
-        running = int((selection.dropped == 0).sum())
-        headline = (
-            f"No winner yet: {running:,} of {counted(len(study.systems), 'system')} "
-            f"{'is' if running == 1 else 'are'} still in the running."
-        )
-        leader = result.leader
-        if leader is None:
-            return Answer(headline, [])
-        at = f", at {phrases.level(study, leader.level - 1)}{_place(result, leader.level - 1)}" if leader.level else ""
-        lead = f"The leader so far is {phrases.system(leader.system)}{at}. This is not yet guaranteed."
-        return Answer(
-            headline,
-            [
-                lead,
-                *_settings(result, study.systems.index(leader.system)),
-                *(_earlier_levels(result, leader.level - 1) if leader.level else []),
-            ],
-        )
-    if winner == NOBODY:
-        least = phrases.level(study, study.level_count - 1)
-        return Answer(f"No system meets the limits at any level, not even {least}.", ["Try looser thresholds."])
-    rivals = f"the systems that meet {phrases.level(study, level)}{_place(result, level)}"
+    study, choice, place = result.study, result.recommendation, _recommended(result)
+    if choice is None or place is None or study.objective is None:
+        return _nothing_recommended(result)
+    (system, level), sure = place, sureness(result)
+    verdict = {"proven": "is the best choice", "in doubt": "looks best, but there are doubts"}.get(sure)
+    among = f"the systems that {'meet' if sure == 'proven' else 'look to meet'} {phrases.level(study, level)}"
     headline = (
-        f"{_capital(study.systems[winner])} is the best choice: it has the {phrases.best_word(study.objective)} "
-        f"of {rivals if study.tested else 'all systems'}."
+        f"{_capital(study, system)} {verdict or 'looks best, but that is not proven'}: it has the "
+        f"{phrases.best_word(study.objective)} of {among if study.tested else 'all systems'}."
     )
-    details = [
-        *_settings(result, winner),
-        f"Its estimated means are {phrases.estimates(study, result.findings.means[winner])}.",
-    ]
-    return Answer(headline, details + (_earlier_levels(result, level) if study.tested else []))
+    details = profile(result, system) + against_baseline(result)
+    return Answer(headline, details + (_earlier_levels(result, level) if choice.proven else obstacles(result)))
 
 
 def _portfolio(result: Result) -> Answer:
-    study, selection = result.study, result.findings.selection
+    study, selection, place = result.study, result.findings.selection, _recommended(result)
     assert selection is not None and study.objective is not None
-    winner, total = selection.winner, study.level_count
-    won, unsettled = np.flatnonzero(winner[:-1] >= 0), int((winner[:-1] == OPEN).sum())
-    details = []
-    if won.size:
-        first = f"{phrases.system(study.systems[winner[won[0]]])}, at {phrases.level(study, won[0])}"
-        details = [f"The most preferred level with a winner goes to {first}{_place(result, won[0])}."]
-        details += _earlier_levels(result, int(won[0])) if not unsettled else []
-    if winner[-1] >= 0:
-        free = phrases.system(study.systems[winner[-1]])
-        details.append(f"With no limits at all, {free} has the {phrases.best_word(study.objective)}.")
+    winner, (leader, _) = selection.winner, leaderboard.leaders(study, result.findings)
+    free = []
+    if leader[-1] >= 0:
+        verb = "has" if winner[-1] >= 0 else "looks to have"
+        name, best = phrases.called(study, leader[-1]), phrases.best_word(study.objective)
+        free = [f"With no limits at all, {name} {verb} the {best}."]
+    if place is None or result.recommendation is None:
+        found = _nothing_recommended(result)
+        return Answer(found.headline, found.details + free)
+    (system, level), proven, unsettled = place, result.recommendation.proven, int((winner[:-1] == OPEN).sum())
+    details = [
+        f"Under the most preferred limits that {'can' if proven else 'look to'} be met, {phrases.level(study, level)}, "
+        f"the best {'is' if proven else 'looks to be'} {phrases.called(study, system)}.",
+        *against_baseline(result),
+        *(_earlier_levels(result, level) if proven else []),
+        *free,
+    ]
     if unsettled:
-        nobody = np.flatnonzero(winner == NOBODY).tolist()
-        details += [f"No system meets {phrases.level_numbers(nobody)}."] if nobody else []
-        return Answer(f"The best system is still undecided at {unsettled:,} of {counted(total, 'level')}.", details)
-    if not won.size:
-        return Answer("No system meets the limits at any level.", details)
-    names = [phrases.system(study.systems[system]) for system in dict.fromkeys(winner[won].tolist())]
+        details.append(f"Not yet settled: {unsettled:,} of {counted(study.level_count, 'set')} of limits.")
+    names = [phrases.called(study, n) for n in dict.fromkeys([system, *leader[level + 1 : -1].tolist()]) if n >= 0]
+    sure = not unsettled and sureness(result) == "proven"
     if len(names) == 1:
-        return Answer(f"One system is the best at every level that can be met: {names[0]}.", details)
-    return Answer(f"As the limits relax, {len(names):,} systems take turns as the best: {listing(names, 6)}.", details)
+        return Answer(
+            f"One system {'is' if sure else 'looks to be'} the best under all limits that can be met: {names[0]}.",
+            details,
+        )
+    turns = "take turns" if sure else "look to take turns"
+    return Answer(f"As the limits relax, {len(names):,} systems {turns} as the best: {listing(names, 6)}.", details)
 
 
 def picture_caption(result: Result) -> str:
     """How to read the one picture of a result."""
     study = result.study
     if study.method.answer == "best":
-        levels = " A level is one combination of limits, and level 1 is the most preferred." if study.tested else ""
-        return f"Each mark is a system, at its estimated means.{levels}"
+        return "Each mark is a system, at its estimated means."
     positions = leaderboard.preferred_positions(study, result.findings)
     held = (
         f" The other limits are {phrases.limits_at(study.constraints[2:], positions[2:])}."
@@ -171,18 +287,25 @@ def picture_caption(result: Result) -> str:
 
 
 def promise(result: Result) -> str:
-    """The confidence, and what it cost."""
-    study = result.study
-    what = "the whole answer is right" if result.status == "complete" else "all that is decided is right"
-    chance, cost = exact(study.confidence, percent=True), counted(result.total_replications, "replication")
+    """How sure the answer is, and what it cost. A doubt turns the confidence into what still holds."""
+    study, choice = result.study, result.recommendation
+    chance, count = exact(study.confidence, percent=True), counted(result.total_replications, "replication")
+    cost = f"{'The guided search' if study.method.guided else study.procedure.upper()} used {count}."
+    provisos = listing(list(dict.fromkeys(PROVISOS[doubt.name] for doubt in result.doubts)), 9)
     if not study.method.proven:
-        return f"{study.procedure.upper()} aims at {chance} confidence, but that is not proven. It used {cost}."
-    doubted = any(warning.name in diagnostics.NAMES for warning in result.warnings)
-    proviso = ", if the method's assumptions hold (see the warnings)" if doubted else ""
-    return (
-        f"With at least {chance} confidence {what} to within your tolerances{proviso}. "
-        f"{study.procedure.upper()} used {cost}."
-    )
+        return f"{study.procedure.upper()} aims at {chance} confidence, but that is not proven. It used {count}."
+    if result.findings.selection and result.status != "complete" and not result.evidence.decided:
+        steadiness = ""
+        if choice and choice.agreement is not None:
+            steadiness = (
+                f" {_STEADINESS[choice.sureness]} (agreement {choice.agreement:.2f}: a guide, not a probability)."
+            )
+        proviso = f" Even that holds only {provisos}." if provisos and steadiness else ""
+        return f"Not proven at {chance} confidence.{steadiness}{proviso} {cost}"
+    if provisos:
+        return f"The doubts could change this answer. It is proven only {provisos}. {cost}"
+    what = "the whole answer is right" if result.status == "complete" else "all that is decided is right"
+    return f"With at least {chance} confidence {what} to within your tolerances. {cost}"
 
 
 def guaranteed(result: Result) -> list[str]:
@@ -195,14 +318,20 @@ def guaranteed(result: Result) -> list[str]:
 
 
 def not_guaranteed(result: Result) -> list[str]:
+    study = result.study
     sentences = [
         "The guarantee is about the simulation model. It says nothing of how well the model fits reality.",
-        "It assumes independent replications whose values are roughly bell-shaped.",
+        "It is proven for independent, bell-shaped replications. Its allowance for skew is measured, not proven."
+        if study.allows_for_skew
+        else "It assumes independent replications whose values are roughly bell-shaped.",
         "The means shown are estimates, slightly biased by stopping as soon as a decision is clear.",
         "Trying seeds or settings until the answer pleases voids it.",
     ]
-    if result.study.method.answer != "feasibility":
+    if study.method.guided:
+        sentences.insert(2, "The guided search is rscore's own method, and has had no peer review.")
+        sentences.insert(3, "The promise is for one question at a time, and not for every system that it rules out.")
+    elif study.method.answer != "feasibility":
         sentences.insert(2, "The proof for the best system assumes that it leads its rivals by the indifference.")
     if result.status != "complete":
-        sentences.insert(0, "Anything marked undecided, and any leader so far, carries no guarantee.")
+        sentences.insert(0, "Whatever is not yet proven or decided carries no guarantee.")
     return sentences

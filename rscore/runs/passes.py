@@ -11,7 +11,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from rscore.advice import diagnostics
 from rscore.advice.preview import round_step
 from rscore.basics import settings
 from rscore.basics.arrays import Bools, Ints
@@ -22,27 +21,37 @@ from rscore.procedures.findings import FEASIBLE, INFEASIBLE, UNDECIDED, Caveat, 
 from rscore.procedures.one_phase import feasibility_errors
 from rscore.question import phrases
 from rscore.question.study import Constraint, Grid, Study
-from rscore.runs.answering import Resources, sample
+from rscore.runs.answering import FAULT, Resources, counts_from, sample, without_the_failing
 from rscore.runs.results import Result
 from rscore.sources.recorded import FileLike, RecordedSource
 
 IN_PASSES = ("rf", "berf")
+_OF_ONE_PASS = (FAULT, "redone")
 
 
 def continued(result: Result, study: Study, systems: Iterable[str] | None, resources: Resources) -> Result:
     """`result`, carried on to answer `study`. For RF, only `systems` are asked about from now on."""
+    kept = _kept(result, systems)
+    return without_the_failing(study, lambda study: _next_pass(result, study, kept, resources))
+
+
+def _next_pass(result: Result, study: Study, systems: tuple[str, ...] | None, resources: Resources) -> Result:
     old = result.study
-    before = {constraint.measure: set(constraint.thresholds) for constraint in old.constraints}
-    added = {c.measure: tuple(q for q in c.thresholds if q not in before[c.measure]) for c in study.tested}
-    this = Pass({m: new for m, new in added.items() if new}, _kept(result, systems), 0, 0, 0)
+    added = {
+        name: tuple(q for q in new.thresholds if q not in set(before.thresholds))
+        for name, before, new in zip(study.constraint_names, old.tested, study.tested, strict=False)
+    }
+    this = Pass({name: new for name, new in added.items() if new}, systems, 0, 0, 0)
     asked = asked_cells(study, [*result.passes, this])
 
-    in_passes = study.procedure in IN_PASSES
-    rebudgeted = in_passes and feasibility_errors(study) != feasibility_errors(old)
-    if in_passes and not rebudgeted and study.source is old.source:
+    in_passes, same = study.procedure in IN_PASSES, study.systems == old.systems
+    rebudgeted = in_passes and same and feasibility_errors(study) != feasibility_errors(old)
+    if in_passes and same and not rebudgeted and study.source is old.source:
         findings, caveats = _continue(result, study, asked, resources)
     else:
-        findings, caveats, _ = sample(study, resources, asked if in_passes else None)
+        # The guided search depends only on the replications in hand, so it goes on from those.
+        already = counts_from([result], study) if study.method.guided else None
+        findings, caveats, _ = sample(study, resources, asked if in_passes else None, already)
     if rebudgeted:
         message = (
             "The run had allowed for a single threshold on a constraint that now has more. It was redone "
@@ -54,7 +63,7 @@ def continued(result: Result, study: Study, systems: Iterable[str] | None, resou
 
 
 def extended(study: Study, add: Mapping[str, Grid], data: FileLike | Iterable[FileLike], budget: int | None) -> Study:
-    constraints = {constraint.measure: constraint for constraint in study.constraints}
+    constraints = dict(zip(study.constraint_names, study.constraints, strict=True))
     for measure, grid in add.items():
         if measure not in constraints:
             raise unknown("constraint", measure, constraints, "add")
@@ -89,8 +98,8 @@ def asked_cells(study: Study, passes: Sequence[Pass]) -> list[Bools]:
         names = set(one.systems or ())
         latest[[name in names for name in study.systems] if names else slice(None)] = number
     cells = []
-    for constraint in study.tested:
-        since = {q: number for number, one in enumerate(passes) for q in one.added.get(constraint.measure, ())}
+    for name, constraint in zip(study.constraint_names, study.tested, strict=False):
+        since = {q: number for number, one in enumerate(passes) for q in one.added.get(name, ())}
         cells.append(latest[:, None] >= np.array([since.get(q, 0) for q in constraint.thresholds]))
     return cells
 
@@ -127,7 +136,11 @@ def _continue(result: Result, study: Study, asked: list[Bools], resources: Resou
         (cells & (known.decision == UNDECIDED)).any(axis=1) for cells, known in zip(asked, checks, strict=True)
     ]
     rerun = np.any(still_open, axis=0)
-    standing = [warning for warning in result.warnings if warning.name in (*diagnostics.NAMES, "set-aside")]
+    standing = [
+        warning
+        for warning in result.warnings
+        if warning.name not in _OF_ONE_PASS and (study.records or warning.name != "left-out")
+    ]
     if not rerun.any():
         return replace(old, status="complete", contenders=old.contenders[:0], checks=tuple(checks)), standing
 
@@ -139,21 +152,24 @@ def _continue(result: Result, study: Study, asked: list[Bools], resources: Resou
         means=np.where(redone[:, None], new.means, old.means),
         checks=tuple(_merge(known, fresh, redone) for known, fresh in zip(checks, new.checks, strict=True)),
     )
+    standing = [w for w in standing if w.name != "failed-runs" or w.name not in {new.name for new in caveats}]
     seen = {(warning.name, warning.measures) for warning in standing}
     return findings, [caveat for caveat in caveats if (caveat.name, caveat.measures) not in seen] + standing
 
 
 def _tally(this: Pass, result: Result, study: Study, findings: Findings, asked: list[Bools]) -> Pass:
-    counts, cells, known = result.findings.replications[:, None] // study.batch_size, 0, 0
+    counts, cells, known = counts_from([result], study), 0, 0
     for n, checks in enumerate(findings.checks):
         fresh = asked[n].copy()
-        fresh[:, _old_columns(result.study.constraints[n], study.constraints[n])] &= (
-            result.findings.checks[n].decision == UNDECIDED
-        )
+        if study.systems == result.study.systems:
+            before = _old_columns(result.study.constraints[n], study.constraints[n])
+            fresh[:, before] &= result.findings.checks[n].decision == UNDECIDED
         cells += int(fresh.sum())
-        known += int((fresh & (checks.decision != UNDECIDED) & (checks.stage <= counts)).sum())
-    more = np.maximum(findings.replications - result.findings.replications, 0)
-    return replace(this, cells=cells, known=known, replications=int(more.sum()))
+        known += int((fresh & (checks.decision != UNDECIDED) & (checks.stage <= counts[:, None])).sum())
+    more = int(np.maximum(findings.replications - counts * study.batch_size, 0).sum())
+    return replace(
+        this, cells=cells, known=known, replications=more + max(findings.for_baseline - result.findings.for_baseline, 0)
+    )
 
 
 def finer_thresholds(constraint: Constraint, position: int) -> tuple[float, ...]:

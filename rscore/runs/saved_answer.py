@@ -1,6 +1,6 @@
 """The answer in a saved run: its findings, warnings and passes."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, get_args
 
 import numpy as np
@@ -21,6 +21,8 @@ def describe(result: Result) -> tuple[dict[str, Any], dict[str, Any]]:
     findings = result.findings
     described = {
         "status": findings.status,
+        "left_out": result.study.left_out,
+        "for_baseline": findings.for_baseline,
         "warnings": [asdict(warning) for warning in result.warnings],
         "passes": [asdict(one) for one in result.passes],
     }
@@ -38,7 +40,7 @@ def left_out(manifest: Any) -> tuple[str, ...]:
 
 
 def restore(study: Study, store: Store, archive: Archive, manifest: Any) -> Result:
-    findings = _findings(study, archive, manifest["status"])
+    findings = replace(_findings(study, archive, manifest["status"]), for_baseline=int(manifest.get("for_baseline", 0)))
     return Result(study, findings, _warnings(manifest), _passes(study, manifest), store)
 
 
@@ -85,13 +87,19 @@ def _selection(study: Study, archive: Archive) -> Selection:
 
 def _warnings(manifest: Any) -> tuple[Caveat, ...]:
     return tuple(
-        Caveat(str(w["name"]), str(w["message"]), tuple(map(str, w["systems"])), tuple(map(str, w["measures"])))
+        Caveat(
+            str(w["name"]),
+            str(w["message"]),
+            tuple(map(str, w["systems"])),
+            tuple(map(str, w["measures"])),
+            tuple(map(float, w.get("shares", ()))),
+        )
         for w in manifest["warnings"]
     )
 
 
 def _passes(study: Study, manifest: Any) -> tuple[Pass, ...]:
-    measures = {constraint.measure for constraint in study.tested}
+    measures = set(study.constraint_names)
     passes = tuple(
         Pass(
             {measure: tuple(map(float, grid)) for measure, grid in one["added"].items()},

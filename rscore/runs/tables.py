@@ -56,6 +56,7 @@ def readable(study: Study, table: pd.DataFrame) -> pd.DataFrame:
     formats: dict[str, Callable[[float], str]] = {}
     for part in filter(None, (study.objective, *study.constraints)):
         formats[mean_column(part.measure)] = partial(phrases.amount, part)
+    formats["picked"] = "{:.0%}".format
     for constraint in study.constraints:
         formats[threshold_column(constraint)] = partial(exact, percent=constraint.percent)
 
@@ -130,8 +131,9 @@ def portfolio(study: Study, findings: Findings) -> pd.DataFrame:
     return table.assign(**_means(study, findings, leader))
 
 
-def _locate(study: Study, system: str, measure: str) -> tuple[int, int]:
-    measures = [constraint.measure for constraint in study.tested]
+def locate(study: Study, system: str, measure: str) -> tuple[int, int]:
+    """The positions of a system, and of the constraint that has the key `measure`."""
+    measures = study.constraint_names[: len(study.tested)]
     if system not in study.systems:
         raise unknown("system", system, study.systems)
     if measure not in measures:
@@ -140,7 +142,7 @@ def _locate(study: Study, system: str, measure: str) -> tuple[int, int]:
 
 
 def trajectory(study: Study, findings: Findings, system: str, measure: str) -> pd.DataFrame:
-    row, column = _locate(study, system, measure)
+    row, column = locate(study, system, measure)
     points = findings.checks[column].trajectories
     own = points.system == row
     lines = {"mean": points.mean[own], "lower": points.lower[own], "upper": points.upper[own]}
@@ -149,7 +151,7 @@ def trajectory(study: Study, findings: Findings, system: str, measure: str) -> p
 
 def decisions(study: Study, findings: Findings, system: str, measure: str) -> pd.DataFrame:
     """A row per threshold: what was decided, when and why."""
-    row, column = _locate(study, system, measure)
+    row, column = locate(study, system, measure)
     constraint, checks = study.constraints[column], findings.checks[column]
     decision = checks.decision[row]
     why = np.where(decision * constraint.sign > 0, "The interval fell below it", "The interval rose above it")
@@ -165,7 +167,7 @@ def decisions(study: Study, findings: Findings, system: str, measure: str) -> pd
 
 
 def passes(study: Study, history: Sequence[Pass]) -> pd.DataFrame:
-    percent = {constraint.measure: constraint.percent for constraint in study.constraints}
+    percent = {name: c.percent for name, c in zip(study.constraint_names, study.constraints, strict=True)}
 
     def added(grids: Mapping[str, Sequence[float]]) -> str:
         return "; ".join(f"{measure}: {format_grid(grid, percent[measure])}" for measure, grid in grids.items())

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from rscore.basics import settings, streams
-from rscore.basics.arrays import Bools, Ints
+from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.basics.errors import InputError
 from rscore.procedures.family import perform
 from rscore.procedures.findings import FEASIBLE, INFEASIBLE, NOBODY, Findings
@@ -29,25 +29,42 @@ def require_truth(study: Study) -> Model:
             f"inventory source, not '{study.source.kind}'.",
             "source",
         )
+    study.recipes.require_linear(study.measures)
     return study.source
+
+
+def true_means(study: Study) -> Floats:
+    """The study's measures by its systems."""
+    means, baseline = (
+        require_truth(study).true_means().T[[study.source.column(m) for m in study.inputs]],
+        study.recipes.baseline,
+    )
+    its = None if baseline is None else means[:, [baseline]]
+    return study.recipes.work_out(
+        study.measures,
+        study.positions,
+        means[:, study.positions],
+        its,
+        lambda index: f"system '{study.systems[index[0]]}'",
+    )
 
 
 class Scorer:
     """Says whether an answer is correct, given the model's true means."""
 
     def __init__(self, study: Study) -> None:
-        self._study, means = study, require_truth(study).true_means()
+        self._study, means = study, dict(zip(study.measures, true_means(study)[:, :, None], strict=True))
         self._desirable: list[Bools] = []
         self._unacceptable: list[Bools] = []
         for constraint in study.tested:
-            mean = constraint.sign * means[:, [study.source.column(constraint.measure)]]
+            mean = constraint.sign * means[constraint.measure]
             ends = np.array([constraint.open_range(threshold) for threshold in constraint.thresholds])
             safe, unsafe = constraint.sign * ends.T[:: constraint.sign]
             slack = np.minimum(SLACK, (unsafe - safe) * 1e-6)
             self._desirable.append(mean <= safe + slack)
             self._unacceptable.append(mean >= unsafe - slack)
         if study.objective and study.method.answer != "feasibility":
-            self._score_levels(study.objective.sign * means[:, [study.source.column(study.objective.measure)]])
+            self._score_levels(study.objective.sign * means[study.objective.measure])
 
     def _score_levels(self, merit: Any) -> None:
         """Systems by levels, the last without constraints: who may be chosen there."""
@@ -137,11 +154,14 @@ def validate(
     """Repeat a study `runs` times. `progress` is told how many are done; a `cancel` keeps those."""
     scorer, right, totals, unfinished = Scorer(study), [], [], 0
     for repetition in repetitions(study, settings.RUNS.check(runs)):
-        findings = perform(Sampler(open_supply(repetition, Store.for_study(repetition)), detailed=False, cancel=cancel))
+        sampler = Sampler(open_supply(repetition, Store.for_study(repetition)), detailed=False, cancel=cancel)
+        findings = perform(sampler)
+        if sampler.fault:
+            raise InputError(sampler.fault, "formulas")
         if findings.status == "cancelled":
             break
         right.append(scorer.correct(findings))
-        totals.append(findings.replications.sum())
+        totals.append(findings.total)
         unfinished += findings.status != "complete"
         if progress:
             progress(len(right))

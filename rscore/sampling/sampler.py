@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rscore.basics import limits
 from rscore.basics.arrays import Floats, Ints
 from rscore.sampling.halts import Halt, Status
+from rscore.sampling.samples import Samples
 from rscore.sampling.supply import Supply
 
 _EARLY_VALUES = 2**21  # in all, of each measure
@@ -24,7 +26,7 @@ class Progress:
 
 
 class Sampler:
-    """Hands out blocks of values to the races of one run.
+    """Hands out blocks of values to one run.
 
     Attributes:
         detailed: whether to record what only people need: trajectories, bounds and early values.
@@ -32,8 +34,10 @@ class Sampler:
         means: per system and measure, the mean of its longest sequence.
         longest: per system, the length of that sequence.
         drawn: like `used`, but with the values drawn ahead.
+        first_values: the first stage of every system, once drawn, if the boundary needs a first look.
+        held: every value used, for a procedure that keeps them.
 
-    Values `already` used in an earlier pass are not counted again.
+    Values `already` used in an earlier pass are not counted again. With `in_hand`, no others are taken.
     """
 
     def __init__(
@@ -42,6 +46,7 @@ class Sampler:
         *,
         detailed: bool = True,
         already: Ints | None = None,
+        in_hand: bool = False,
         cancel: threading.Event | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
@@ -57,12 +62,39 @@ class Sampler:
         self.longest = np.zeros(systems, dtype=int)
         self.counts = self._first_counts = self.used.copy()  # used of the present sequence
         self._fetched = self.used.copy()
-        early = max(self.study.initial_replications, min(_EARLY_STAGES, _EARLY_VALUES // systems))
-        self._early = np.full((measures, systems, early if detailed and self.study.first_stage > 1 else 0), np.nan)
+        self._stages = max(self.study.initial_replications, min(_EARLY_STAGES, _EARLY_VALUES // systems))
+        early = detailed and self.study.first_stage > 1 and not self.study.method.guided
+        self._early = np.full((measures, systems, self._stages if early else 0), np.nan)
+        self._in_hand, self._for_baseline = in_hand or self.study.records is not None, 0
+        self.first_values: Floats
+        self.held = Samples.none(measures, systems)
+
+    def for_baseline(self, counts: Ints) -> int:
+        """The baseline keeps pace with the longest system. These are its values beyond its own `counts`."""
+        study = self.study
+        if study.baseline is None or (study.records and not study.recipes.uses_baseline(study.measures)):
+            return 0
+        own = counts[study.positions == study.recipes.baseline].sum()
+        return self._for_baseline + int(counts.max() - own)
+
+    def _left_after(self, systems: Ints, counts: Ints | int) -> int:
+        """Report progress, and stop if need be. Returns the values left in the budget once `systems` have `counts`."""
+        study, after = self.study, self.counts.copy()
+        if self._progress:
+            total = (int(self.used.sum()) + self.for_baseline(self.counts)) * study.batch_size
+            self._progress(Progress(total, len(systems), len(self.used)))
+        if self._cancel and self._cancel.is_set():
+            raise Halt("cancelled")
+        after[systems] = np.maximum(after[systems], counts)
+        needed = int((self.used + after - self.counts).sum()) + self.for_baseline(after)
+        if needed > study.max_replications // study.batch_size:
+            raise Halt("budget")
+        return study.max_replications // study.batch_size - needed
 
     def restart(self) -> None:
         """Go on with fresh replications, unless none of the present ones has been used."""
         if self.counts.any():
+            self._for_baseline = self.for_baseline(self.counts)
             self.supply.restart(int(self.counts.max()) * self.study.batch_size)
             self.counts, self._fetched = np.zeros_like(self.counts), np.zeros_like(self.counts)
 
@@ -75,28 +107,46 @@ class Sampler:
     def draw(self, systems: Ints, done: int) -> Floats:
         """The stages after `done`, as many as is wise: measures by systems by stages."""
         study = self.study
-        total = int(self.used.sum()) * study.batch_size
-        if self._progress:
-            self._progress(Progress(total, len(systems), len(self.used)))
-        if self._cancel and self._cancel.is_set():
-            raise Halt("cancelled")
-        left, least = (study.max_replications - total) // study.batch_size, max(done + 1, study.first_stage)
-        if np.maximum(least - self.counts[systems], 0).sum() > left:
-            raise Halt("budget")
-        stop = least
+        stop = max(done + 1, study.first_stage)
+        left = self._left_after(systems, stop)
         if done:
             stride = self.supply.stride(systems, done * study.batch_size) // study.batch_size
-            stop = max(least, done + min(stride, left // len(systems)))
+            stop += max(min(stride - 1, left // (len(systems) + (study.baseline is not None))), 0)
         available = self.supply.available(systems)
         if available is not None:
             stop = min(stop, int(available.min()) // study.batch_size)
 
         values = self.supply.values(systems, done, stop)
+        if not done and study.follows_variance and stop > 1:  # pruned systems are part of the first look too
+            everyone = np.arange(len(self.used))
+            self.first_values = values if len(systems) == len(everyone) else self.supply.values(everyone, 0, stop)
         self.drawn[systems] += np.maximum(stop - self._fetched[systems], 0)
         self._fetched[systems] = np.maximum(self._fetched[systems], stop)
         if done < self._early.shape[2] and not self.supply.sequence:
             self._early[:, systems, done:stop] = values[:, :, : self._early.shape[2] - done]
         return values
+
+    def hold(self) -> Samples:
+        """The replications in hand: all that are recorded, or else those already used and at least a first stage."""
+        everyone, counts = np.arange(len(self.used)), np.maximum(self.counts, self.study.first_stage)
+        if not self._in_hand and (counts > self.counts).any():
+            self._left_after(everyone, counts)
+        self.held = self.supply.samples(counts)
+        self._count_held()
+        return self.held
+
+    def hold_more(self, systems: Ints, more: Ints) -> None:
+        if self._in_hand:
+            raise Halt("needs-data")
+        counts = self.counts[systems] + more
+        self._left_after(systems, counts)
+        if (self.counts.sum() + more.sum()) * len(self.study.measures) > limits.HELD_VALUES:
+            raise Halt("budget")
+        self.supply.extend(self.held, systems, counts)
+        self._count_held()
+
+    def _count_held(self) -> None:
+        self.used[:] = self.drawn[:] = self.counts[:] = self.held.count
 
     def use(self, systems: Ints, counts: Ints, means: Floats) -> None:
         """Record that `systems` have used `counts` values of the present sequence, with these means."""
@@ -109,6 +159,8 @@ class Sampler:
 
     def early_values(self) -> Floats:
         """Measures by systems by stages: the first values used, for the checks of the assumptions. Then NaN."""
+        if self.study.method.guided:
+            return self.held.table(self._stages)
         stages = min(self._early.shape[2], int(self._first_counts.max()))
         return np.where(np.arange(stages) < self._first_counts[:, None], self._early[:, :, :stages], np.nan)
 

@@ -1,14 +1,15 @@
 """One way to ask any source for a block of replications."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 
 import numpy as np
 
 from rscore.basics.arrays import Floats, Ints
+from rscore.basics.errors import InputError
 from rscore.question.study import Study
-from rscore.sampling.feed import Feed, Request
-from rscore.sampling.halts import Halt
+from rscore.sampling.feed import Feed
+from rscore.sampling.halts import Halt, KeepsFailing
+from rscore.sampling.samples import Samples
 from rscore.sources import RecordedSource
 
 _MOST_AT_ONCE = 2**18  # replications in a block
@@ -33,9 +34,6 @@ class Supply(ABC):
         """How many replications of each to draw next: enough to be quick, few enough to waste little."""
         return min(max(done // 6, min(4096 // len(systems), 768)), _MOST_AT_ONCE // len(systems))
 
-    def expect(self, blocks: Sequence[Request]) -> None:  # noqa: B027
-        """Say that `values` is about to be asked for all of `blocks`, so that workers can share them."""
-
     def restart(self, furthest: int) -> None:
         """Move to fresh replications. No system has used more than `furthest` of the present ones."""
         self.sequence += 1
@@ -46,23 +44,51 @@ class Supply(ABC):
 
     def values(self, systems: Ints, start: int, stop: int) -> Floats:
         """Like `fetch`, but in stages: batch means, if the study batches."""
-        size = self.study.batch_size
-        values = self.fetch(systems, start * size, stop * size)
-        return values if size == 1 else values.reshape(*values.shape[:2], -1, size).cumsum(axis=3)[..., -1] / size
+        return _batched(self.fetch(systems, start * self.study.batch_size, stop * self.study.batch_size), self.study)
+
+    @abstractmethod
+    def samples(self, counts: Ints) -> Samples:
+        """All that is recorded, or else the first `counts` stages of each system."""
+
+    @abstractmethod
+    def baseline(self, stages: int) -> Samples:
+        """The same for the baseline alone, which need not be among the study's systems."""
+
+    def extend(self, samples: Samples, systems: Ints, counts: Ints) -> None:
+        """Bring `systems` up to `counts` stages: all of them, or none if sampling halts."""
+        raise Halt("needs-data")
+
+    def failed(self, counts: Ints) -> Ints:
+        """Per system, the simulator's runs that were set aside on the way to its first `counts` replications."""
+        return np.zeros_like(counts)
+
+
+def _batched(values: Floats, study: Study) -> Floats:
+    size = study.batch_size
+    return values if size == 1 else values.reshape(*values.shape[:2], -1, size).cumsum(axis=3)[..., -1] / size
 
 
 class RecordedSupply(Supply):
     def __init__(self, study: Study, source: RecordedSource) -> None:
         super().__init__(study)
-        self.source = source
-        self.usable = source.usable(study.measures, bool(study.common_random_numbers))
-        self._offset = 0
+        self.source, self._offset = source, 0
 
     def available(self, systems: Ints) -> Ints:
-        return self.usable.counts[systems] - self._offset
+        return self.study.usable.counts[self.study.positions[systems]] - self._offset
 
     def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
-        return self.usable.values[:, self.usable.starts[systems, None] + self._offset + np.arange(start, stop)]
+        usable, positions = self.study.usable, self.study.positions[systems, None]
+        return usable.values[:, usable.starts[positions] + self._offset + np.arange(start, stop)]
+
+    def _all_of(self, positions: Ints) -> Samples:
+        assert self.study.records is not None
+        return Samples.recorded(self.study.records, positions, self.study.batch_size)
+
+    def samples(self, counts: Ints) -> Samples:
+        return self._all_of(self.study.positions)
+
+    def baseline(self, stages: int) -> Samples:
+        return self._all_of(np.array([self.study.recipes.baseline]))
 
     def restart(self, furthest: int) -> None:
         super().restart(furthest)
@@ -70,26 +96,74 @@ class RecordedSupply(Supply):
 
 
 class SimulatedSupply(Supply):
+    """Turns a feed's replications into the study's: its own systems, with its formulas worked out."""
+
     def __init__(self, study: Study, feed: Feed) -> None:
         super().__init__(study)
         self.feed = feed
 
-    def stride(self, systems: Ints, done: int) -> int:
-        return min(super().stride(systems, done), self.feed.stride(self.study.positions[systems], done))
+    def _with_baseline(self, positions: Ints) -> Ints:
+        baseline = self.study.recipes.baseline
+        return positions if baseline is None else np.union1d(positions, [baseline])
 
-    def expect(self, blocks: Sequence[Request]) -> None:
-        size, positions = self.study.batch_size, self.study.positions
-        self.feed.expect([(positions[systems], start * size, stop * size) for systems, start, stop in blocks])
+    def stride(self, systems: Ints, done: int) -> int:
+        positions = self._with_baseline(self.study.positions[systems])
+        return min(super().stride(systems, done), self.feed.stride(positions, done))
 
     def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
-        values = self.feed.fetch(self.study.positions[systems], start, stop)
-        for measure in (c.measure for c in self.study.constraints if c.odds_ratio):
-            column = values[self.study.measures.index(measure)]
-            for row, stage in np.argwhere((column != 0) & (column != 1))[:1]:
-                where = f"System '{self.study.systems[systems[row]]}', replication {start + stage + 1}"
-                fault = f"returned {column[row, stage]} for '{measure}', and an odds_ratio needs 0 or 1."
+        return self._fetch(self.study.positions[systems], start, stop)
+
+    def _fetch(self, positions: Ints, start: int, stop: int) -> Floats:
+        study, needed, baseline = self.study, self._with_baseline(positions), None
+        try:
+            values = self.feed.fetch(needed, start, stop)
+        except KeepsFailing as failure:
+            if study.baseline in failure.systems or set(study.systems) <= set(failure.systems):
+                raise Halt("cancelled", failure.fault) from None  # there is no going on without them
+            raise
+        if study.baseline is not None:
+            values, baseline = values[:, np.isin(needed, positions)], values[:, needed == study.recipes.baseline]
+
+        def place(index: tuple[int, ...]) -> str:
+            return f"replication {start + index[1] + 1} of system '{study.source.system_names[positions[index[0]]]}'"
+
+        try:
+            values = study.recipes.work_out(study.measures, positions[:, None], values, baseline, place)
+        except InputError as error:
+            raise Halt("cancelled", str(error)) from None
+        for measure in (c.measure for c in study.constraints if c.odds_ratio):
+            column = values[study.measures.index(measure)]
+            for index in map(tuple, np.argwhere((column != 0) & (column != 1))[:1]):
+                where = f"System '{study.source.system_names[positions[index[0]]]}', replication {start + index[1] + 1}"
+                fault = f"returned {column[index]} for '{measure}', and an odds_ratio needs 0 or 1."
                 raise Halt("cancelled", f"{where}: the simulator {fault}")
         return values
+
+    def samples(self, counts: Ints) -> Samples:
+        samples = Samples.none(len(self.study.measures), len(counts))
+        self.extend(samples, np.arange(len(counts)), counts)
+        return samples
+
+    def baseline(self, stages: int) -> Samples:
+        study, samples = self.study, Samples.none(len(self.study.measures), 1)
+        values = self._fetch(np.array([study.recipes.baseline]), 0, stages * study.batch_size)
+        samples.extend(np.array([0]), _batched(values, study), study.first_stage)
+        return samples
+
+    def extend(self, samples: Samples, systems: Ints, counts: Ints) -> None:
+        size, positions = self.study.batch_size, self.study.positions
+        spans = samples.count[systems] * (counts.max() + 1) + counts
+        order = np.argsort(spans, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(spans[order])) + 1)
+        blocks = [(systems[g], int(samples.count[systems[g[0]]]), int(counts[g[0]])) for g in groups]
+        self.feed.expect([(self._with_baseline(positions[some]), a * size, b * size) for some, a, b in blocks])
+        for (some, _, _), values in zip(blocks, [self.values(*block) for block in blocks], strict=True):
+            samples.extend(some, values, self.study.first_stage)
+
+    def failed(self, counts: Ints) -> Ints:
+        by_source = np.zeros(len(self.study.source.system_names), dtype=int)
+        by_source[self.study.positions] = counts
+        return self.feed.failed(by_source)[self.study.positions]
 
     def restart(self, furthest: int) -> None:
         super().restart(furthest)

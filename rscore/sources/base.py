@@ -29,6 +29,10 @@ class Source(ABC):
         """The settings that tell the systems apart: for each, one value per system."""
         return {}
 
+    def system_label(self, position: int) -> str:
+        """What people call a system."""
+        return self.system_names[position]
+
     @abstractmethod
     def to_table(self) -> dict[str, Any]:
         """The keys of the study file's [source] table, besides `kind`."""

@@ -70,6 +70,9 @@ class InventorySource(Model):
     def system_names(self) -> tuple[str, ...]:
         return tuple(f"({low}, {high})" for low, high in self._policies.T.tolist())
 
+    def system_label(self, position: int) -> str:
+        return "Reorder at {}, up to {}".format(*self._policies[:, position])
+
     @property
     def measure_names(self) -> tuple[str, ...]:
         return ("cost", "shortage", "fill_rate")

@@ -25,7 +25,7 @@ def test_every_procedure_finds_the_clear_answer(procedure):
         assert found["feasibility"]["C"] == {"y": ["infeasible", "infeasible", "feasible"]}
     if answer == "portfolio":
         assert [entry["system"] for entry in found["portfolio"]] == [None, "B", "C", "D"]
-        assert found["portfolio"][-1] == {"level": 4, "thresholds": None, "system": "D", "decided": True}
+        assert found["portfolio"][-1] == {"level": 4, "thresholds": None, "system": "D", "decided": True, "leader": "D"}
 
 
 @pytest.mark.parametrize("procedure", [name for name, method in METHODS.items() if method.one_level])

@@ -1,0 +1,149 @@
+"""Damage to the replications themselves: copies, runs that failed or were cut short, and systems left out."""
+
+import numpy as np
+
+from rscore.basics.arrays import Floats, Ints
+from rscore.basics.errors import counted, listing
+from rscore.basics.grid import exact
+from rscore.procedures.findings import Caveat, Findings
+from rscore.question import phrases
+from rscore.question.records import Records
+from rscore.question.study import Study
+from rscore.sampling.supply import SimulatedSupply, Supply
+from rscore.sources import Model
+from rscore.sources.usable import missing
+
+
+def check_replications(supply: Supply, findings: Findings) -> list[Caveat]:
+    study, records = supply.study, supply.study.records
+    if records:
+        data = records.data
+        unvaried = _never_varied(study, data.values.T, data.system)
+        found = _copies(study, records) + _lost(study, records) + _uneven(study, records)
+        return _left_out(study, records) + unvaried + found + _set_aside(study, records)
+    assert isinstance(supply, SimulatedSupply)
+    if isinstance(study.source, Model):
+        return []
+    failed = supply.failed(findings.replications)
+    found = _failed(study, study.positions, failed, failed + findings.replications)
+    kept = supply.feed.store.recall(0, study.positions, 0, study.initial_replications * study.batch_size)
+    if kept is None or findings.replications.min() < 2:
+        return found
+    return _never_varied(study, kept.reshape(len(kept), -1), np.repeat(study.positions, kept.shape[2])) + found
+
+
+def _about(study: Study, name: str, positions: Ints, part: Ints, whole: Ints, message: str) -> list[Caveat]:
+    """A caveat on the systems that have any `part` of their `whole` runs affected, the worst first."""
+    affected = np.flatnonzero(part)
+    affected = affected[np.argsort(-part[affected] / whole[affected], kind="stable")]
+    names = tuple(study.source.system_names[n] for n in positions[affected])
+    cases = [
+        f"{part[n]:,} of the {whole[n]:,} runs of {phrases.system(system)}"
+        for n, system in zip(affected[:3], names, strict=False)
+    ]
+    if len(names) > 3:
+        cases.append(f"{part[affected[3:]].sum():,} of {counted(len(names) - 3, 'other system')}")
+    shares = tuple((part[affected] / whole[affected]).tolist())
+    return [Caveat(name, f"{listing(cases)} {message}", names, (), shares)] if names else []
+
+
+def _involved(study: Study) -> Ints:
+    """The study's systems and its baseline, as positions in the source."""
+    baseline = study.recipes.baseline
+    return study.positions if baseline is None else np.union1d(study.positions, [baseline])
+
+
+def _never_varied(study: Study, values: Floats, system: Ints) -> list[Caveat]:
+    """`values` is all the source's measures by rows, which are sorted by `system`."""
+    rows = np.isin(system, study.positions)
+    starts = np.unique(system[rows], return_index=True)[1]
+    high, low = (extreme.reduceat(values[:, rows], starts, axis=1) for extreme in (np.fmax, np.fmin))
+    if (high > low).any() or len(starts) == rows.sum():
+        return []
+    message = (
+        "No measure ever varies from one replication to the next, in any system. Either the model is deterministic, "
+        "and the answer is exact, or one seed was reused, and each system has in effect one run."
+    )
+    return [Caveat("repeats", message)]
+
+
+def _copies(study: Study, records: Records) -> list[Caveat]:
+    involved = _involved(study)
+    message = (
+        "are repeats of earlier ones, beyond chance, as when seeds are reused. Each distinct run counts once. "
+        "Give every replication a seed of its own."
+    )
+    return _about(
+        study, "repeats", involved, records.count(records.copy)[involved], records.data.counts[involved], message
+    )
+
+
+def _failed(study: Study, positions: Ints, failed: Ints, runs: Ints, how: str = "failed") -> list[Caveat]:
+    message = (
+        f"{how}. Runs often die because they went badly, and the means describe only those that finished, "
+        "so they may look better than the truth."
+    )
+    return _about(study, "failed-runs", positions, failed, runs, message)
+
+
+def _lost(study: Study, records: Records) -> list[Caveat]:
+    data, involved = records.data, np.union1d(_involved(study), study.considered)
+    numbered = np.stack([data.system, data.replication])
+    if data.left_out is not None:  # those were taken out on purpose
+        numbered = np.concatenate([numbered, data.left_out.T], axis=1)
+    absent = missing(numbered[0], numbered[1], len(data.systems))[involved]
+    empty = records.count(records.empty)[involved]
+    kinds = [
+        kind for kind, count in {"had empty cells": empty, "did not appear in the data": absent}.items() if count.any()
+    ]
+    return _failed(study, involved, empty + absent, data.counts[involved] + absent, " or ".join(kinds))
+
+
+def _uneven(study: Study, records: Records) -> list[Caveat]:
+    data, involved = records.data, _involved(study)
+    if data.ends is None or not (short := records.count(data.short)[involved]).any():
+        return []
+    ends = data.ends[data.short & np.isin(data.system, involved)]
+    early = (
+        f"step {exact(ends.min())}" if ends.min() == ends.max() else f"steps {exact(ends.min())} to {exact(ends.max())}"
+    )
+    message = (
+        f"ended at {early}, where others reach step {exact(data.usual_end)}, so they may not measure the same "
+        'thing. Unless the model stops early on purpose, leave the short runs out (short_runs = "leave-out").'
+    )
+    return _about(study, "uneven-runs", involved, short, data.counts[involved], message)
+
+
+def left_out(systems: tuple[str, ...], why: str) -> Caveat:
+    who = listing([phrases.system(system) for system in systems])
+    return Caveat("left-out", f"Left out, and so neither chosen nor ruled out: {who}. {why}", systems)
+
+
+def _left_out(study: Study, records: Records) -> list[Caveat]:
+    if not study.left_out:
+        return []
+    counts = records.counts(whole=not study.method.guided)[np.setdiff1d(study.considered, study.positions)]
+    needed = (2 if study.method.guided else study.first_stage) * study.batch_size
+    has = "It has" if len(counts) == 1 else "They have at most"
+    why = f"{has} {counted(int(counts.max()), 'usable replication')}, where {needed:,} are needed."
+    return [left_out(study.left_out, why)]
+
+
+def _set_aside(study: Study, records: Records) -> list[Caveat]:
+    """The guided search uses every value, and sets nothing aside."""
+    if study.method.guided or not (study.usable.empty.size or study.usable.set_aside.size):
+        return []
+    usable, data = study.usable, records.data
+    cells = [(data.systems[data.system[row]], data.replication[row], study.measures[m]) for row, m in usable.empty]
+    places = [f"'{measure}' in replication {number} of system {system}" for system, number, measure in cells]
+    parts = [f"{counted(len(cells), 'empty cell')}: {listing(places, 3)}."] if cells else []
+    if usable.set_aside.size:
+        numbers = [str(number) for number in usable.set_aside]
+        parts.append(
+            f"Replication{'s' if len(numbers) > 1 else ''} {listing(numbers)}, which some system lacks, "
+            f"{'were' if len(numbers) > 1 else 'was'} set aside for every system, so that pairs stay aligned."
+        )
+    else:
+        parts.append("A replication with an empty cell was set aside.")
+    systems, measures = (tuple(dict.fromkeys(cell[side] for cell in cells)) for side in (0, 2))
+    return [Caveat("set-aside", " ".join(parts), systems, measures)]

@@ -1,0 +1,130 @@
+"""The verdict: the answer that the means give, and what stands between it and a proof.
+
+It is a function of the replications in hand, so the same code judges a file, a paused run and a what-if.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.procedures.estimates import Estimates, edges
+from rscore.procedures.findings import NOBODY
+from rscore.question.study import Study
+from rscore.sampling.samples import Samples
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """The live levels that have one `leader`, which may be NOBODY.
+
+    Attributes:
+        safe: per level, whether the leader is safe there.
+        challengers: the systems that are its rivals at any of them.
+        rivals: levels by challengers.
+        paired: each challenger's paired reach against the leader.
+    """
+
+    leader: int
+    levels: Ints
+    safe: Bools
+    challengers: Ints
+    rivals: Bools
+    paired: Floats
+
+    @property
+    def proven(self) -> Bools:
+        return self.safe & ~self.rivals.any(axis=1)
+
+
+class Verdict:
+    """`looks`, `possible` and `safe` are levels by systems. The level after the study's last has no constraints."""
+
+    def __init__(self, study: Study, samples: Samples) -> None:
+        assert study.objective is not None
+        self.study, self.objective, self.estimates = study, study.objective, Estimates(study, samples)
+        self._edges = [c.good_side * np.array(edges(c))[:, :, None] for c in study.tested]
+        shape = (study.level_count if study.tested else 1) + 1, len(study.systems)
+        self.looks, self.possible, self.safe = self._states = np.ones((3, *shape), dtype=bool)
+        self._classify(np.arange(shape[1]))
+
+    def update(self, systems: Ints) -> None:
+        """Take in the new replications of `systems`."""
+        self.estimates.update(systems)
+        self._classify(systems)
+
+    def against(self, constraint: int, systems: Ints) -> Bools:
+        """Looks feasible, is possible and is safe, each as one constraint's thresholds by `systems`."""
+        found, (looks, possible, safe) = self.estimates, self._edges[constraint]
+        merit = found.good[constraint] * found.mean[constraint, systems]
+        hope, fear = found.hope[constraint, systems], found.fear[constraint, systems]
+        return np.array([merit >= looks, merit + hope >= possible, merit - fear > safe])
+
+    def _classify(self, systems: Ints) -> None:
+        if self.study.tested:
+            states = np.ones((3, self.study.level_count, len(systems)), dtype=bool)
+            for constraint, positions in enumerate(self.study.levels.T):
+                states &= self.against(constraint, systems)[:, positions]
+            self._states[:, :-1, systems] = states
+
+    @property
+    def merit(self) -> Floats:
+        """The objective's means, signed so that larger is better."""
+        return self.objective.sign * self.estimates.mean[-1]
+
+    @property
+    def asked(self) -> Ints:
+        """The levels that the question is about."""
+        count, portfolio = len(self.looks) - 1, self.study.method.answer == "portfolio"
+        return np.arange(count + portfolio) if self.study.tested else np.array([count])
+
+    def live(self) -> Ints:
+        asked = self.asked
+        return asked[(self.looks.any(axis=1) | self.possible.any(axis=1))[asked]]
+
+    def in_play(self) -> Ints:
+        """The levels to settle: the first live one for a best system, and all for a portfolio."""
+        return self.live()[: None if self.study.method.answer == "portfolio" else 1]
+
+    def leaders(self, levels: Ints) -> Ints:
+        looks = self.looks[levels]
+        hopefuls = np.flatnonzero(looks.any(axis=0))
+        if not hopefuls.size:
+            return np.full(len(levels), NOBODY)
+        hopefuls = hopefuls[np.argsort(-self.merit[hopefuls], kind="stable")]
+        return np.where(looks.any(axis=1), hopefuls[looks[:, hopefuls].argmax(axis=1)], NOBODY)
+
+    def recommended(self) -> tuple[int, int] | None:
+        """The leader of the first level that has one, and that level."""
+        asked = self.asked[: self.study.level_count]
+        levels = asked[self.looks[asked].any(axis=1)][:1]
+        return (int(self.leaders(levels)[0]), int(levels[0])) if levels.size else None
+
+    def _unpaired_leads(self, leader: int) -> Floats:
+        merit, found = self.merit, self.estimates
+        return merit + found.hope[-1] - (merit[leader] - found.fear[-1, leader])
+
+    def leads(self, systems: Ints, leader: int) -> tuple[Floats, Floats]:
+        """The most by which each of `systems` can lead `leader`, and the paired reach."""
+        if not systems.size:
+            return np.empty(0), np.empty(0)
+        found, sign = self.estimates, self.objective.sign
+        first, whole = found.differences(systems, leader)
+        reach = found.looks[-1].paired().reach(first, whole, found.errors.paired, sign)
+        return np.fmin(self._unpaired_leads(leader)[systems], sign * whole.mean + reach), reach
+
+    def contests(self, levels: Ints) -> list[Contest]:
+        leaders = self.leaders(levels)
+        return [self._contest(leader, levels[leaders == leader]) for leader in np.unique(leaders).tolist()]
+
+    def _contest(self, leader: int, levels: Ints) -> Contest:
+        possible, gap = self.possible[levels], self.objective.indifference
+        systems = np.flatnonzero(possible.any(axis=0))
+        if leader == NOBODY:
+            return Contest(
+                leader, levels, np.zeros(len(levels), bool), systems, possible[:, systems], np.zeros(len(systems))
+            )
+        systems = systems[(self._unpaired_leads(leader)[systems] >= gap) & (systems != leader)]
+        lead, paired = self.leads(systems, leader)
+        systems, paired = systems[lead >= gap], paired[lead >= gap]
+        return Contest(leader, levels, self.safe[levels, leader], systems, possible[:, systems], paired)

@@ -1,0 +1,157 @@
+"""The text of a formula, parsed into a tree. Nothing here, or in `recipes`, runs it as code."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from rscore.basics import limits
+from rscore.basics.errors import InputError, unknown
+
+FUNCTIONS = {"min": (2, None), "max": (2, None), "abs": (1, 1), "baseline": (1, 1)}  # fewest and most arguments
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+
+_KEYWORDS = ("and", "or", "not")
+_NAME = r"[^\W\d]\w*"
+_TOKEN = re.compile(
+    rf"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?%?)|(?P<name>{_NAME}|`(?:[^`]|``)+`)
+    |(?P<text>"[^"]*"|'[^']*')|(?P<sign>\*\*|[<>=!]=|[-+*/^<>=(),≤≥≠×−])|(?P<other>\.\w*|\S))""",
+    re.VERBOSE,
+)
+_SPELLINGS = {"**": "^", "=": "==", "≤": "<=", "≥": ">=", "≠": "!=", "×": "*", "−": "-"}
+
+
+@dataclass(frozen=True)
+class Node:
+    """`kind` is number, text or name, with that `value`; a function or keyword, on its `parts`; or chain or
+    comparison, with a sign between each two `parts` in `value`."""
+
+    kind: str
+    value: Any = None
+    parts: tuple["Node", ...] = ()
+
+    def walk(self) -> Iterator["Node"]:
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(node.value for node in self.walk() if node.kind == "name"))
+
+
+class _Token(NamedTuple):
+    kind: str
+    word: str
+
+
+def written(name: str) -> str:
+    """A measure's or factor's name as a formula must have it."""
+    plain = re.fullmatch(_NAME, name) and name.lower() not in _KEYWORDS
+    return name if plain else f"`{name.replace('`', '``')}`"
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    for match in _TOKEN.finditer(text):
+        kind = str(match.lastgroup)
+        word = match[kind]
+        if kind == "other":
+            hint = "It is never closed." if word in "`'\"" else "Put a name that has such signs in `backticks`."
+            raise InputError(f"'{word}' has no meaning in a formula. {hint}")
+        if kind == "name" and word.lower() in _KEYWORDS:
+            kind, word = "sign", word.lower()
+        yield _Token(kind, _SPELLINGS.get(word, word))
+
+
+class _Parser:
+    """Recursive descent, from the loosest operator to the tightest."""
+
+    def __init__(self, text: str) -> None:
+        self._tokens, self._depth = [_Token("end", ""), *reversed(list(_tokens(text)))], 0
+
+    def _take(self, *signs: str) -> str | None:
+        token = self._tokens[-1]
+        return self._tokens.pop().word if token.kind == "sign" and token.word in signs else None
+
+    def _mistake(self, expected: str) -> InputError:
+        token = self._tokens[-1]
+        if token.kind == "end":
+            return InputError(f"it ends where {expected} should follow.")
+        hint = " Put a name with spaces in `backticks`." if token.kind == "name" else ""
+        return InputError(f"'{token.word}' stands where {expected} should.{hint}")
+
+    def _deeper(self, rule: Callable[[], Node]) -> Node:
+        self._depth += 1
+        limits.require(self._depth, limits.FORMULA_DEPTH, "brackets or signs inside each other")
+        node = rule()
+        self._depth -= 1
+        return node
+
+    def _series(self, kind: str, rule: Callable[[], Node], *signs: str) -> Node:
+        parts, between = [rule()], []
+        while sign := self._take(*signs):
+            between.append(sign)
+            parts.append(rule())
+        return Node(kind, tuple(between), tuple(parts)) if between else parts[0]
+
+    def whole(self) -> Node:
+        node = self._either()
+        if self._tokens[-1].kind != "end":
+            raise self._mistake("an operator such as + or *")
+        return node
+
+    def _either(self) -> Node:
+        return self._series("or", lambda: self._series("and", self._negation, "and"), "or")
+
+    def _negation(self) -> Node:
+        if self._take("not"):
+            return Node("not", parts=(self._deeper(self._negation),))
+        return self._series("comparison", self._sum, *COMPARISONS)
+
+    def _sum(self) -> Node:
+        return self._series("chain", lambda: self._series("chain", self._signed, "*", "/"), "+", "-")
+
+    def _signed(self) -> Node:
+        if sign := self._take("-", "+"):
+            return Node("chain", (sign,), (Node("number", 0.0), self._deeper(self._signed)))
+        base = self._atom()
+        return Node("chain", ("^",), (base, self._deeper(self._signed))) if self._take("^") else base
+
+    def _closed(self, node: Node) -> Node:
+        if not self._take(")"):
+            raise self._mistake("a closing bracket")
+        return node
+
+    def _atom(self) -> Node:
+        if self._take("("):
+            return self._closed(self._deeper(self._either))
+        if self._tokens[-1].kind in ("sign", "end"):
+            raise self._mistake("a number or a name")
+        kind, word = self._tokens.pop()
+        if kind == "number":
+            number = float(word.removesuffix("%")) / (100 if word.endswith("%") else 1)
+            if number >= limits.MAGNITUDE:
+                raise InputError(f"the number {word} is too large.")
+            return Node(kind, number)
+        if kind == "text":
+            return Node(kind, word[1:-1])
+        if self._take("("):
+            return self._call(word)
+        return Node(kind, word[1:-1].replace("``", "`") if word.startswith("`") else word)
+
+    def _call(self, word: str) -> Node:
+        if word.lower() not in FUNCTIONS:
+            raise unknown("function", word, FUNCTIONS)
+        parts, (fewest, most) = [self._deeper(self._either)], FUNCTIONS[word.lower()]
+        while self._take(","):
+            parts.append(self._deeper(self._either))
+        if not fewest <= len(parts) <= (most or len(parts)):
+            raise InputError(f"'{word}' takes {'one value' if most else 'two or more values'}, not {len(parts)}.")
+        return self._closed(Node(word.lower(), parts=tuple(parts)))
+
+
+def parse(text: object) -> Node:
+    if not isinstance(text, str) or not text.strip():
+        raise InputError('it must be text in quotes, such as "30 * staff + 2 * wait".')
+    limits.require(len(text), limits.FORMULA_LENGTH, "characters", "Split it into several formulas.")
+    return _Parser(text).whole()

@@ -1,0 +1,142 @@
+"""The parts of a question: an objective, constraints, and what people call them."""
+
+import copy
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self
+
+from rscore.basics import settings
+from rscore.basics.errors import InputError
+from rscore.basics.grid import parse_grid
+
+Grid = Iterable[float] | float | str
+
+
+def _in_percent(percent: object, typed: object) -> bool:
+    """Whether to show a measure as a percentage: if asked to, or if that is how its numbers were typed."""
+    if not isinstance(percent, bool):
+        raise InputError("percent must be true or false.", "percent")
+    return percent or (isinstance(typed, str) and "%" in typed)
+
+
+@dataclass(frozen=True)
+class Label:
+    """What people call a measure, a factor or a system."""
+
+    name: str = ""
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.name, str) and isinstance(self.unit, str)):
+            raise InputError("name and unit must be text in quotes.")
+
+
+class _Labelled:
+    """A part of a question. Its study tells it its label, so that it can be put into words on its own."""
+
+    measure: str
+    _label = Label()
+
+    def labelled(self, label: Label) -> Self:
+        twin = copy.copy(self)
+        settings.freeze(twin, _label=label)
+        return twin
+
+    @property
+    def name(self) -> str:
+        return self._label.name or self.measure
+
+    @property
+    def unit(self) -> str:
+        return self._label.unit
+
+
+@dataclass(frozen=True)
+class Objective(_Labelled):
+    """The measure to maximise (`goal="max"`) or minimise (`"min"`), with its indifference δ."""
+
+    measure: str
+    _: KW_ONLY
+    indifference: float
+    goal: str = "max"
+    percent: bool = False
+
+    def __post_init__(self) -> None:
+        settings.name("measure", self.measure)
+        with settings.blame(f"Objective '{self.measure}'"):
+            settings.freeze(self, goal=settings.choice("goal", self.goal, ("max", "min")))
+            settings.freeze(self, percent=_in_percent(self.percent, self.indifference))
+            settings.freeze(self, indifference=settings.INDIFFERENCE.check(self.indifference))
+
+    @property
+    def sign(self) -> int:
+        """Multiplied by this, larger is better."""
+        return 1 if self.goal == "max" else -1
+
+    @property
+    def good_side(self) -> int:
+        return self.sign
+
+
+@dataclass(frozen=True)
+class Constraint(_Labelled):
+    """A measure whose mean should be `at_most` or `at_least` some threshold of a grid.
+
+    It takes a `tolerance` ε or, for a measure that is 0 or 1, an `odds_ratio` ρ.
+    """
+
+    measure: str
+    _: KW_ONLY
+    at_most: Grid | None = None
+    at_least: Grid | None = None
+    tolerance: float | None = None
+    odds_ratio: float | None = None
+    percent: bool = False
+
+    def __post_init__(self) -> None:
+        settings.name("measure", self.measure)
+        with settings.blame(f"Constraint '{self.measure}'"):
+            if (self.at_most is None) == (self.at_least is None):
+                raise InputError("give its thresholds as either at_most or at_least.", "thresholds")
+            with settings.blame(self.direction, "thresholds"):
+                grid = parse_grid(getattr(self, self.direction))
+            settings.freeze(self, percent=_in_percent(self.percent, getattr(self, self.direction)))
+            settings.freeze(self, **{self.direction: grid[:: self.sign]})
+            if (self.tolerance is None) == (self.odds_ratio is None):
+                raise InputError("give either a tolerance or, for a 0-or-1 measure, an odds_ratio.", "tolerance")
+            if self.odds_ratio is None:
+                settings.freeze(self, tolerance=settings.TOLERANCE.check(self.tolerance))
+                return
+            settings.freeze(self, odds_ratio=settings.ODDS_RATIO.check(self.odds_ratio))
+            if grid[0] <= 0 or grid[-1] >= 1:
+                raise InputError("a probability's thresholds must lie strictly between 0 and 1.", "thresholds")
+
+    @property
+    def direction(self) -> str:
+        return "at_most" if self.at_least is None else "at_least"
+
+    @property
+    def sign(self) -> int:
+        """Multiplied by this, smaller is safer."""
+        return 1 if self.at_least is None else -1
+
+    @property
+    def good_side(self) -> int:
+        """1 if more is better, and -1 if less is."""
+        return -self.sign
+
+    @property
+    def thresholds(self) -> tuple[float, ...]:
+        """Tightest first."""
+        return tuple(getattr(self, self.direction))
+
+    def with_thresholds(self, grid: Grid) -> Self:
+        changes: dict[str, Any] = {self.direction: grid}
+        return replace(self, **changes)
+
+    def open_range(self, threshold: float) -> tuple[float, float]:
+        """The means that may be called either way at a threshold, lowest and highest."""
+        if self.odds_ratio is None:
+            return threshold - (self.tolerance or 0), threshold + (self.tolerance or 0)
+        low, high = threshold / self.odds_ratio, threshold * self.odds_ratio
+        return low / (low + 1 - threshold), high / (high + 1 - threshold)

@@ -1,0 +1,201 @@
+"""How each of a study's measures is made from its source's measures and factors."""
+
+import graphlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from rscore.basics import limits, settings
+from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.basics.errors import InputError, listing, unknown
+from rscore.basics.grid import exact
+from rscore.question.arithmetic import Scope
+from rscore.question.formulas import Node, parse
+from rscore.sources import Source
+
+_ZERO_OR_ONE = ("comparison", "and", "or", "not")
+
+
+class Recipes:
+    """A study's formulas, checked against its source. Systems are positions in the source.
+
+    A name is a formula, or else one of the source's measures, or else a factor.
+    """
+
+    def __init__(self, source: Source, formulas: Mapping[str, str], baseline: int | None) -> None:
+        self._source, self.baseline, self._factors = source, baseline, source.factors
+        self._texts = formulas
+        limits.require(len(formulas), limits.FORMULAS, "formulas", field="formulas")
+        trees = {}
+        for name, text in formulas.items():
+            with settings.blame(f"Formula '{name}'", "formulas"):
+                if name in (*(source.measure_names or ()), *self._factors):
+                    raise InputError("the source already has that name. Give the formula another.")
+                trees[name] = self._checked(parse(text))
+        try:
+            order = graphlib.TopologicalSorter({name: tree.names for name, tree in trees.items()}).static_order()
+            self._trees = {name: trees[name] for name in order if name in trees}
+        except graphlib.CycleError as error:
+            circle = listing([f"'{name}'" for name in error.args[1][1:]], limits.FORMULAS)
+            raise InputError(f"A formula cannot be made from itself: see {circle}.", "formulas") from None
+
+    def _checked(self, tree: Node) -> Node:
+        for name in tree.names:
+            self.require(name)
+        if self.baseline is None and any(node.kind == "baseline" for node in tree.walk()):
+            raise InputError('baseline(...) needs a baseline system, such as baseline = "Today".')
+        self._check_texts(tree, allowed=False)
+        return tree
+
+    def _is_text(self, node: Node) -> bool:
+        if node.kind == "baseline":
+            return self._is_text(node.parts[0])
+        factor = node.kind == "name" and self._is_factor(node.value)
+        return node.kind == "text" or (factor and self._factor(node.value).dtype.kind == "U")
+
+    def _check_texts(self, node: Node, allowed: bool) -> None:
+        texts = [self._is_text(part) for part in node.parts]
+        matching = node.kind == "comparison" and all(texts) and set(node.value) <= {"==", "!="}
+        if node.kind in ("text", "name") and self._is_text(node) and not allowed:
+            raise InputError(f"'{node.value}' is text, so it can only be compared with text, as in rule == \"fifo\".")
+        for pair in pairwise(node.parts) if matching else ():
+            words = {part.kind: part.value for part in pair}
+            if set(words) == {"name", "text"} and words["text"] not in (known := self._factor(words["name"])):
+                raise unknown(f"value of '{words['name']}':", words["text"], known.tolist())
+        for part in node.parts:
+            self._check_texts(part, matching or (allowed and node.kind == "baseline"))
+
+    def _is_measure(self, name: str) -> bool:
+        if name in self._texts:
+            return False
+        if self._source.measure_names is None:  # a simulator's own measure comes before its parameter of that name
+            return name not in self._factors or self._factor(name).dtype.kind != "U"
+        with suppress(InputError):
+            return self._source.column(name) >= 0
+        return False
+
+    def _is_factor(self, name: str) -> bool:
+        return name in self._factors and not self._is_measure(name)
+
+    def _factor(self, name: str) -> Any:
+        values = self._factors[name]
+        if any(isinstance(value, str) for value in values):
+            return np.array([value if isinstance(value, str) else exact(value) for value in values])
+        return np.array(values, dtype=float)
+
+    def require(self, name: str) -> None:
+        if not (name in self._texts or name in self._factors or self._is_measure(name)):
+            known = [*(self._source.measure_names or ()), *self._texts, *self._factors]
+            raise unknown("measure", name, known, "measure")
+
+    def require_number(self, name: str) -> None:
+        self.require(name)
+        self._check_texts(Node("name", name), allowed=False)
+
+    def _needed(self, names: Iterable[str]) -> list[str]:
+        """`names` and all that they are made from, each after its own ingredients."""
+        needed = dict.fromkeys(names)
+        for name in reversed(self._trees):
+            if name in needed:
+                needed |= dict.fromkeys(self._trees[name].names)
+        return [name for name in needed if name not in self._trees] + [name for name in self._trees if name in needed]
+
+    def inputs(self, measures: Iterable[str]) -> tuple[str, ...]:
+        return tuple(filter(self._is_measure, self._needed(measures)))
+
+    def uses_baseline(self, measures: Iterable[str]) -> bool:
+        trees = (self._trees[name] for name in self._needed(measures) if name in self._trees)
+        return any(node.kind == "baseline" for tree in trees for node in tree.walk())
+
+    def of_factors(self, measure: str) -> bool:
+        """Whether it is a factor, or a formula of factors alone."""
+        return all(name in self._trees or name in self._factors for name in self._needed([measure]))
+
+    def is_binary(self, measure: str) -> bool | None:
+        """Whether it is only ever 0 or 1, or None if only its values can tell."""
+        if measure in self._trees:
+            return self._trees[measure].kind in _ZERO_OR_ONE or None
+        return self._source.is_binary(measure) if self._is_measure(measure) else None
+
+    def work_out(
+        self,
+        measures: Sequence[str],
+        systems: Ints,
+        own: Floats,
+        baseline: Floats | None,
+        place: Callable[[tuple[int, ...]], str],
+    ) -> Floats:
+        """`measures` by replications, from the `inputs` of those replications and of the baseline's in the same.
+
+        `systems` broadcasts against the replications. Where an input is NaN, so is all that is made from it;
+        any other value that cannot be worked out is an error, at the `place` of its index.
+        """
+        inputs, needed = self.inputs(measures), self._needed(measures)
+        if inputs == tuple(measures):
+            return own
+
+        def named(values: Floats, systems: Any) -> dict[str, Any]:
+            factors = {name: self._factor(name)[systems] for name in filter(self._is_factor, needed)}
+            return dict(zip(inputs, values, strict=True)) | factors
+
+        base = None if baseline is None else Scope(named(baseline, self.baseline))
+        scope = Scope(named(own, systems), base)
+        for one in filter(None, (base, scope)):
+            for name in (name for name in needed if name in self._trees):
+                one.values[name] = one.work_out(self._trees[name])
+        values = np.array([np.broadcast_to(scope.values[measure], own.shape[1:]) for measure in measures])
+        for measure, made in zip(measures, values, strict=True):
+            columns = [inputs.index(name) for name in self.inputs([measure])]
+            lacking = np.isnan(own[columns]).any(axis=0)
+            if baseline is not None and self.uses_baseline([measure]):
+                lacking = lacking | np.isnan(baseline[columns]).any(axis=0)
+            for index in map(tuple, np.argwhere(~(np.abs(made) < limits.MAGNITUDE) & ~lacking)[:1]):
+                zero = np.broadcast_to(scope.divided_by_zero | (base.divided_by_zero if base else False), made.shape)
+                fault = "divides by zero" if zero[index] else "gives no finite number"
+                raise InputError(f"The formula '{measure}' {fault} in {place(index)}.", "formulas")
+        return values
+
+    def chosen(self, text: str) -> Bools:
+        """The systems for which a formula of factors is true."""
+        tree, names = self._checked(parse(text)), self._source.system_names
+        needed = self._needed(tree.names)
+        for name in (name for name in needed if name not in self._trees and name not in self._factors):
+            raise InputError(f"it can use only factors. {unknown('factor', name, self._factors)}")
+        factors = {name: self._factor(name) for name in needed if name in self._factors}
+        base = None if self.baseline is None else Scope({name: v[self.baseline] for name, v in factors.items()})
+        scope = Scope(factors, base)
+        for one in filter(None, (base, scope)):
+            for name in (name for name in needed if name in self._trees):
+                one.values[name] = one.work_out(self._trees[name])
+        values = np.broadcast_to(scope.work_out(tree), len(names))
+        for system in np.flatnonzero(np.isnan(values))[:1]:
+            raise InputError(f"it divides by zero, or gives no finite number, for system '{names[system]}'.")
+        if not values.any():
+            raise InputError("it is true of no system.")
+        return values != 0
+
+    def require_linear(self, measures: Iterable[str]) -> None:
+        """Refuse a formula whose true mean does not follow from the true means of its inputs."""
+        random: dict[str, bool] = {}
+
+        def varies(node: Node) -> bool:
+            if node.kind == "name":
+                return random[node.value]
+            parts = [varies(part) for part in node.parts]
+            if node.kind == "baseline" or not any(parts) or (node.kind == "chain" and node.value[0] in "+-"):
+                return any(parts)
+            signs = ("*", *node.value) if node.kind == "chain" else ()
+            if [sign for sign, part in zip(signs, parts, strict=False) if part] != ["*"]:
+                what = {"chain": "a product, ratio or power", "comparison": "a comparison"}.get(node.kind)
+                raise InputError(
+                    f"the true mean of {what or repr(node.kind)} of random measures does not follow from their "
+                    "true means, so answers cannot be scored. Sums and multiples can."
+                )
+            return True
+
+        for name in self._needed(measures):
+            with settings.blame(f"Formula '{name}'", "formulas"):
+                random[name] = varies(self._trees[name]) if name in self._trees else self._is_measure(name)
