@@ -1,6 +1,6 @@
 """The decision report: one HTML file that needs no network."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from importlib.resources import files
 
@@ -12,7 +12,7 @@ from rscore.figures import selection
 from rscore.figures.portfolio import tradeoff
 from rscore.question import phrases
 from rscore.question.study_file import study_to_toml
-from rscore.reports import sentences
+from rscore.reports import markup, sentences
 from rscore.runs import tables
 from rscore.runs.results import Result
 from rscore.runs.tradeoffs import Portfolio
@@ -56,7 +56,7 @@ def _portfolio(result: Result) -> Iterator[str]:
     yield _table(result, table.drop(index=unmet))
 
 
-def _body(result: Result, portfolio: Result | None) -> Iterator[str]:
+def _body(result: Result, portfolio: Result | None, scenarios: Sequence[tuple[str, Result]]) -> Iterator[str]:
     study, answer = result.study, sentences.answer(result)
     yield f'<h1>Decision report</h1><div class="answer{" unfinished" if result.status != "complete" else ""}">'
     yield f'<p class="headline">{escape(answer.headline)}</p><p>{escape(" ".join(answer.details))}</p>'
@@ -77,6 +77,9 @@ def _body(result: Result, portfolio: Result | None) -> Iterator[str]:
         yield f'<p class="note">The portfolio is a run of its own. {escape(sentences.promise(portfolio))}</p>'
     elif study.method.answer == "best" and study.tested:
         yield '<h2>The portfolio</h2><p class="note">Not sought. Run FAP+ to see what relaxing each limit buys.</p>'
+    if scenarios:
+        rows = [(name, sentences.answer(one).headline, sentences.sureness(one)) for name, one in scenarios]
+        yield "<h2>Scenarios</h2>" + markup.table(pd.DataFrame(rows, columns=["Scenario", "Answer", "How sure"]))
     if len(needed := result.needed_table()):
         yield "<h2>What to simulate next</h2>" + _table(result, needed)
 
@@ -98,13 +101,13 @@ def _body(result: Result, portfolio: Result | None) -> Iterator[str]:
         yield _table(result, tables.passes(study, result.passes))
 
 
-def html(result: Result, portfolio: Result | None = None) -> bytes:
-    """The report on `result`, with the `portfolio` for the same question if there is one."""
+def html(result: Result, portfolio: Result | None = None, scenarios: Sequence[tuple[str, Result]] = ()) -> bytes:
+    """The report on `result`, with any `portfolio` for the same question, and named what-if `scenarios`."""
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><title>Decision report</title>'
         f"<style>{style}</style><script>{get_plotlyjs()}</script></head>"
-        f"<body>{''.join(_body(result, portfolio))}</body></html>"
+        f"<body>{''.join(_body(result, portfolio, scenarios))}</body></html>"
     ).encode()

@@ -1,0 +1,93 @@
+"""The dashboard's main figures by name, for the library."""
+
+from collections.abc import Callable
+from inspect import signature
+from typing import Any
+
+import plotly.graph_objects as go
+
+from rscore.advice import leaderboard
+from rscore.basics.errors import InputError, unknown
+from rscore.figures import feasibility, portfolio, selection, trajectory
+from rscore.runs import tables
+from rscore.runs.results import Result
+from rscore.runs.tradeoffs import Portfolio
+
+
+def _constraint(result: Result, name: str | None, besides: int | None = None) -> int:
+    """The position of a constraint; by default, the first."""
+    names = result.study.constraint_names[: len(result.study.tested)]
+    if not names:
+        raise InputError("This figure needs a constraint, and the run tested none. Use figure('answer').")
+    if name is None:
+        return int(besides == 0)
+    if name not in names:
+        raise unknown("constraint", name, names)
+    return names.index(name)
+
+
+def _plane(result: Result, across: str | None, up: str | None) -> tuple[int, int | None, list[int]]:
+    """Two constraints, and the thresholds at which the others are held."""
+    vertical = None if up is None else _constraint(result, up)
+    horizontal = _constraint(result, across, vertical if len(result.study.tested) > 1 else None)
+    if horizontal == vertical:
+        raise InputError("across and up must be two different constraints.")
+    if vertical is None and len(result.study.tested) > 1:
+        vertical = _constraint(result, None, horizontal)
+    return horizontal, vertical, leaderboard.preferred_positions(result.study, result.findings)
+
+
+def _answer(result: Result) -> go.Figure:
+    return selection.overview(result)
+
+
+def _tradeoff(result: Result, across: str | None = None) -> go.Figure:
+    study = result.study
+    if study.method.answer == "feasibility":
+        raise InputError(f"'{study.procedure}' seeks no best system, so it has no trade-off. Use 'guided' or 'zak+'.")
+    position = _constraint(result, across)
+    if study.method.answer == "portfolio":
+        return portfolio.tradeoff(Portfolio(result), position, leaderboard.preferred_positions(study, result.findings))
+    (chosen,), (level,) = leaderboard.leaders(study, result.findings)
+    return selection.at_level(result, level, chosen, position)
+
+
+def _feasibility(result: Result, across: str | None = None, up: str | None = None) -> go.Figure:
+    return feasibility.count_map(result, *_plane(result, across, up))
+
+
+def _portfolio(result: Result, across: str | None = None, up: str | None = None) -> go.Figure:
+    if result.study.method.answer != "portfolio":
+        raise InputError(f"'{result.study.procedure}' gives no portfolio. Use 'guided-portfolio' or 'fap+'.")
+    return portfolio.portfolio_map(Portfolio(result), *_plane(result, across, up))
+
+
+def _trajectory(result: Result, system: str | None = None, measure: str | None = None) -> go.Figure:
+    study, position = result.study, _constraint(result, measure)
+    if system is None:
+        system = result.recommendation.system if result.recommendation else study.systems[0]
+    row, _ = tables.locate(study, system, study.constraint_names[position])
+    if not result.findings.replications[row]:
+        raise InputError(f"'{system}' has no replications yet, so it has no trajectory.")
+    return trajectory.trajectory(result, system, position)
+
+
+KINDS: dict[str, Callable[..., go.Figure]] = {
+    "answer": _answer,
+    "tradeoff": _tradeoff,
+    "feasibility": _feasibility,
+    "portfolio": _portfolio,
+    "trajectory": _trajectory,
+}
+
+
+def figure(result: Result, kind: str, **options: Any) -> go.Figure:
+    if kind not in KINDS:
+        raise unknown("kind of figure", kind, KINDS)
+    known = list(signature(KINDS[kind]).parameters)[1:]
+    for name in options:
+        if name not in known:
+            raise unknown(f"option of the {kind} figure:", name, known)
+    if not result.total_replications:
+        raise InputError("There is nothing to draw: the run stopped before its first replications.")
+    return KINDS[kind](result, **options).update_layout(template="plotly_white")
