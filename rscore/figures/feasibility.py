@@ -44,6 +44,7 @@ def count_map(result: Result, across: int, up: int | None, held: Sequence[int]) 
         sure,
         labels,
         hints,
+        (held[across], 0 if up is None else held[up]),
         zmin=0,
         zmax=max(sure.max(), 1),
     )

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from rscore.advice.preview import round_step
+from rscore.basics.arrays import Floats
 from rscore.procedures.findings import FEASIBLE, INFEASIBLE, UNDECIDED
 from rscore.question import phrases
 from rscore.question.study import Constraint, Objective
 
 # From Okabe and Ito's palette for colour-blind readers.
-BLUE, RED, GREEN, GOLD, GREY = "#1f83c4", "#d55e00", "#009e73", "#e69f00", "#8a8f98"
+BLUE, RED, GREEN, GOLD, PINK, GREY = "#1f83c4", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#8a8f98"
 PALE_BLUE, PALE_GREY = "rgba(31,131,196,0.2)", "rgba(138,143,152,0.25)"
 FILLS = ("#8ecbf0", "#f5c66b", "#7fd4bb", "#e5b3d0", "#f3ec8e", "#f0a877", "#b7b7ee", "#c5dd9b")
 INK = "#1b1f24"  # for text on the fills
@@ -22,6 +24,8 @@ INK = "#1b1f24"  # for text on the fills
 COLOURS = {FEASIBLE: BLUE, INFEASIBLE: RED, UNDECIDED: GREY}
 SYMBOLS = {FEASIBLE: "circle", INFEASIBLE: "x", UNDECIDED: "diamond-open"}
 GLYPHS = {FEASIBLE: "✓", INFEASIBLE: "✗", UNDECIDED: "?"}
+BASELINE = {"symbol": "square-open", "size": 18, "color": GREEN, "line": {"width": 2.5}}
+COMPARED = {"symbol": "circle-open", "size": 18, "color": PINK, "line": {"width": 2.5}}
 LABELLED_ROWS = 20
 OWN_TEXT = "%{hovertext}<extra></extra>"  # users' text goes in hovertext, never into a template
 
@@ -46,10 +50,27 @@ def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
     return figure.update_layout(modebar_orientation="v", **layout)
 
 
-def axis(part: Constraint | Objective, **more: Any) -> dict[str, Any]:
-    """An axis in the measure's own units."""
-    hint = f" ({'higher' if part.goal == 'max' else 'lower'} is better)" if isinstance(part, Objective) else ""
-    return {"title": text(part.measure, 40) + hint, "tickformat": ".4~%" if part.percent else None, **more}
+def star(sure: bool) -> dict[str, Any]:
+    """The mark of a best system. One that is not proven is hollow."""
+    line = {"width": 1, "color": INK} if sure else {"width": 2.5, "color": GOLD}
+    return {"symbol": "star", "size": 20, "color": GOLD if sure else "white", "line": line}
+
+
+def axis(part: Constraint | Objective, upright: bool = False, **more: Any) -> dict[str, Any]:
+    """An axis in the measure's own units. An `upright` one is short, so its title takes two lines."""
+    title = text(phrases.heading(part), 36 if upright else 48)
+    if isinstance(part, Objective):
+        title += f"{'<br>' if upright else ': '}{'higher' if part.goal == 'max' else 'lower'} is better"
+    return {"title": title, "tickformat": ".4~%" if part.percent else None, **more}
+
+
+def ticks_within(view: Sequence[float], values: Floats) -> dict[str, Any]:
+    """No ticks in the room left for labels, where they might read 100.2%."""
+    low, high = max(view[0], np.nanmin(values)), min(view[1], np.nanmax(values))
+    if not high - low > (view[1] - view[0]) / 3:
+        return {}
+    step = round_step((high - low) / 7)
+    return {"tickvals": step * np.arange(round(low / step), round(high / step) + 1)}
 
 
 def labelled_axis(labels: Sequence[str], most: int = 13, **more: Any) -> dict[str, Any]:
@@ -62,13 +83,22 @@ def grid_axis(constraint: Constraint | None, most: int = 13) -> dict[str, Any]:
     if constraint is None:
         return {"visible": False}
     labels = [phrases.limit(constraint, threshold) for threshold in constraint.thresholds]
-    return labelled_axis(labels, most, title=text(constraint.measure, 30))
+    return labelled_axis(labels, most, title=wrapped(phrases.heading(constraint), 24))
 
 
 def plane(
-    across: Constraint, up: Constraint | None, shade: np.ndarray, labels: np.ndarray, hints: np.ndarray, **colours: Any
+    across: Constraint,
+    up: Constraint | None,
+    shade: np.ndarray,
+    labels: np.ndarray,
+    hints: np.ndarray,
+    chosen: tuple[int, int] | None = None,
+    **colours: Any,
 ) -> go.Figure:
-    """A labelled tile for each pair of two constraints' thresholds. The arrays are `up` by `across`."""
+    """A labelled tile for each pair of two constraints' thresholds. The arrays are `up` by `across`.
+
+    The tile at the `chosen` column and row is outlined.
+    """
     gap = 2 if max(shade.shape) <= 30 else 0
     figure = go.Figure(
         go.Heatmap(
@@ -83,13 +113,16 @@ def plane(
         )
     )
     rows, columns = np.nonzero(labels != "")
-    font = {"color": INK, "size": 14 if shade.shape[1] <= 9 else 11}
+    font = {"color": INK, "size": 14 if shade.shape[1] <= 6 else 12}
     edge = (columns + 0.5) / shade.shape[1]  # on a fine grid, a label at the edge must grow inwards
     side = np.select([edge < 0.03, edge > 0.97], ["middle right", "middle left"], "middle center")
     figure.add_scatter(
         x=columns, y=rows, text=labels[rows, columns], mode="text", textposition=side, textfont=font, hoverinfo="skip"
     )
-    height = 120 + min(52 * len(shade), max(320, 28 * min(len(shade), LABELLED_ROWS)))
+    if chosen:
+        x, y = chosen
+        figure.add_shape(x0=x - 0.49, x1=x + 0.49, y0=y - 0.48, y1=y + 0.48, line={"color": INK, "width": 3})
+    height = 100 + min(52 * len(shade), max(320, 28 * min(len(shade), LABELLED_ROWS)))
     styled(
         figure, height, xaxis=grid_axis(across), yaxis=grid_axis(up, LABELLED_ROWS), showlegend=False, margin={"t": 10}
     )

@@ -37,11 +37,8 @@ def band(path: pd.DataFrame, view: tuple[float, float]) -> list[go.Scatter]:
 
 
 def trajectory(result: Result, system: str, position: int, whole: bool = False) -> go.Figure:
-    constraint = result.study.constraints[position]
-    path, decisions = (
-        result.trajectory_table(system, constraint.measure),
-        result.decisions_table(system, constraint.measure),
-    )
+    constraint, key = result.study.constraints[position], result.study.constraint_names[position]
+    path, decisions = result.trajectory_table(system, key), result.decisions_table(system, key)
     view = view_range(constraint, path, whole)
     figure, thresholds = go.Figure(band(path, view)), decisions.iloc[:, 0]
     visible = thresholds[thresholds.between(*view)].to_numpy()
@@ -90,5 +87,5 @@ def trajectory(result: Result, system: str, position: int, whole: bool = False) 
             "minorloglabels": "complete",
         }
     return style.styled(
-        figure, 460, xaxis=stages, yaxis=style.axis(constraint, range=view, showgrid=False), margin={"r": 80}
+        figure, 460, xaxis=stages, yaxis=style.axis(constraint, True, range=view, showgrid=False), margin={"r": 80}
     )

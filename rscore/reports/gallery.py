@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from rscore.advice import leaderboard
 from rscore.basics.errors import InputError, unknown
-from rscore.figures import feasibility, portfolio, selection, trajectory
+from rscore.figures import feasibility, portfolio, selection, tradeoff, trajectory
 from rscore.runs import tables
 from rscore.runs.results import Result
 from rscore.runs.tradeoffs import Portfolio
@@ -48,8 +48,7 @@ def _tradeoff(result: Result, across: str | None = None) -> go.Figure:
     position = _constraint(result, across)
     if study.method.answer == "portfolio":
         return portfolio.tradeoff(Portfolio(result), position, leaderboard.preferred_positions(study, result.findings))
-    (chosen,), (level,) = leaderboard.leaders(study, result.findings)
-    return selection.at_level(result, level, chosen, position)
+    return tradeoff.picture(result, position)
 
 
 def _feasibility(result: Result, across: str | None = None, up: str | None = None) -> go.Figure:

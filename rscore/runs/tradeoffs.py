@@ -54,10 +54,9 @@ class Portfolio:
 
     def name(self, level: int) -> str:
         """A level's pick in a word or two. A question mark sets a leader apart from a winner."""
-        pick = self.picks[level]
-        if self.decided[level]:
-            return self.result.study.systems[pick] if pick >= 0 else "none"
-        return f"{self.result.study.systems[pick]}?" if pick >= 0 else "?"
+        pick = int(self.picks[level])
+        name = phrases.label(self.result.study, pick) if pick >= 0 else "none"
+        return name if self.decided[level] else f"{name}?"
 
     def level_within(self, positions: Sequence[int]) -> int | None:
         """The level with these thresholds; if there is none, the tighter level with the best pick."""
@@ -97,11 +96,11 @@ class Portfolio:
                         phrases.gain(study.objective, self.values[after] - self.values[before]),
                     ]
                 )
-        columns = ["relaxing", "to", "changes the best system", f"and {study.objective.measure} by"]
+        columns = ["relaxing", "to", "changes the best system", f"and {study.objective.name} by"]
         return pd.DataFrame(rows, columns=columns).drop_duplicates()
 
     def wins(self) -> pd.DataFrame:
         """How many levels each system wins or leads, most first. The level without limits is left out."""
         picks = pd.DataFrame({"pick": self.picks[:-1], "won": self.decided[:-1], "led": ~self.decided[:-1]})
         table = picks[picks["pick"] >= 0].groupby("pick").sum().sort_values(["won", "led"], ascending=False)
-        return table.assign(system=[self.result.study.systems[n] for n in table.index])
+        return table.assign(system=[phrases.label(self.result.study, n) for n in table.index])

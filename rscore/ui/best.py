@@ -5,7 +5,7 @@ import streamlit as st
 
 from rscore.advice import leaderboard
 from rscore.basics.errors import counted
-from rscore.figures import selection
+from rscore.figures import selection, tradeoff
 from rscore.procedures.findings import FEASIBLE, INFEASIBLE
 from rscore.reports import sentences
 from rscore.runs import tables
@@ -24,14 +24,14 @@ def overview_body(space: Workspace, result: Result) -> None:
 
 def best_body(space: Workspace, result: Result) -> None:
     study = result.study
-    (chosen,), (level,) = leaderboard.leaders(study, result.findings)
+    _, (level,) = leaderboard.leaders(study, result.findings)
     if study.tested:
         narrow = level and sum(len(tables.threshold_column(constraint)) for constraint in study.constraints) <= 32
         picture, levels = st.columns([3, 2], gap="large") if narrow else (st.container(), st.container())
         with picture:
             measures = [constraint.measure for constraint in study.constraints]
             across = st.selectbox("Plot against", measures, width=260) if len(measures) > 1 else measures[0]
-            widgets.chart(selection.at_level(result, level, chosen, measures.index(across)), "best")
+            widgets.chart(tradeoff.picture(result, measures.index(across)), "best")
             widgets.caption(sentences.picture_caption(result))
         if level:
             with levels:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from rscore.advice import leaderboard
 from rscore.basics.errors import counted
-from rscore.figures.portfolio import portfolio_map, tradeoff, wins
+from rscore.figures.portfolio import portfolio_map, tradeoff
 from rscore.question import phrases
 from rscore.runs.results import Result
 from rscore.runs.tradeoffs import Portfolio
@@ -41,7 +41,7 @@ def portfolio_body(space: Workspace, result: Result) -> None:
         if len(gains := portfolio.gains(held)):
             widgets.table(gains, "gains", rows=6)
         st.subheader("How many levels each system wins", anchor=False)
-        widgets.chart(wins(portfolio), "wins")
+        widgets.table(portfolio.wins(), "wins")
 
     st.subheader("Every level", anchor=False)
     table = result.portfolio_table()
