@@ -19,6 +19,16 @@ _COUNTS = np.unique(np.geomspace(2, 1e15, 600).astype(np.int64))
 _RIVALS_SHARE = 2 / 3  # of the gap to the leader, that a rival's hope may take up when they are not paired
 
 
+def _plausible(means: Floats, noise: Floats) -> Floats:
+    """Noise spreads sample means further apart than the true ones, and close calls are dear: draw them together."""
+    centre, shift, k = means.mean(axis=1, keepdims=True), noise.mean(axis=1, keepdims=True), means.shape[1]
+    own = np.square(noise - shift).mean(axis=2, keepdims=True)
+    usual = own.mean(axis=1, keepdims=True)
+    spread = np.maximum(means.var(axis=1, keepdims=True) - usual, usual * math.sqrt(2 / k))
+    trust = np.divide(spread, spread + own, out=np.ones(own.shape), where=own > 0)
+    return means + (trust - 1) * (means - centre) + shift + np.sqrt(trust) * (noise - shift)
+
+
 class Outlook:
     def __init__(self, verdict: Verdict, systems: Ints) -> None:
         self._verdict, self._found, self._systems = verdict, verdict.estimates, systems
@@ -29,7 +39,7 @@ class Outlook:
         """Draws by `systems`: the count at which each would rest. The others are taken to be out."""
         found, systems, verdict = self._found, self._systems, self._verdict
         count = int(np.clip(_CELLS // (len(verdict.merit) + len(systems) * len(verdict.asked)), 3, _MOST_DRAWS))
-        truths = found.mean[:, systems, None] + Noise(found).normal(count)[:, systems]
+        truths = _plausible(found.mean[:, :, None], Noise(found).normal(count))[:, systems]
         needed = np.array([self._draw(found.good * truths[:, :, n]) for n in range(count)])
         return np.maximum(needed, found.samples.count[systems])
 
