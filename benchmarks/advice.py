@@ -1,16 +1,12 @@
-"""How good is the advice: the estimate of a run's cost, and the warnings on clean data?"""
-
-import itertools
-from dataclasses import replace
+"""How good is the estimate of a run's cost?"""
 
 import numpy as np
-import pandas as pd
 
 import rscore
 from benchmarks.common import PUBLISHED, in_parallel, print_header, print_row
 from rscore.runs.validation import repetitions
 
-ESTIMATES, CLEAN_STUDIES = 100, 1_000
+ESTIMATES = 100
 CASES = [
     ("inventory-feasibility", "rf"),
     ("passes-spread", "rf"),
@@ -22,7 +18,6 @@ CASES = [
     ("two-thresholds", "rf"),
     ("../suppliers", "rf"),
 ]
-NAMES = ("no-variance", "skew", "correlation")
 
 
 def _accuracy(study: rscore.Study) -> str:
@@ -31,32 +26,6 @@ def _accuracy(study: rscore.Study) -> str:
     ]
     low, middle, high = np.quantile(ratios, [0.1, 0.5, 0.9])
     return f"{middle:.2f} ({low:.2f} to {high:.2f})"
-
-
-def _false_alarms(case: tuple[int, int, bool]) -> list[str]:
-    systems, first_stage, common = case
-    rng, count = np.random.default_rng(systems), 60
-    constraints = [rscore.Constraint(measure, at_most=[-0.3, 0.3], tolerance=0.3) for measure in ("a", "b")]
-    frame = pd.DataFrame(
-        {"system": np.repeat(np.arange(systems), count), "replication": np.tile(np.arange(count), systems)}
-    )
-    template = rscore.RecordedSource.from_frame(frame.assign(a=rng.random(len(frame)), b=rng.random(len(frame))))
-    fired = []
-    for seed in range(CLEAN_STUDIES):
-        values = (rng.standard_normal((systems, count, 2)) + 2 * common * rng.standard_normal((count, 2))).reshape(
-            -1, 2
-        )
-        study = rscore.Study(
-            procedure="rf",
-            source=replace(template, dataset=replace(template.dataset, values=values)),
-            constraints=constraints,
-            seed=seed,
-            initial_replications=first_stage,
-            common_random_numbers=common,
-        )
-        fired.append({warning.name for warning in rscore.run(study).warnings})
-    shares = [np.mean([name in names for names in fired]) for name in NAMES]
-    return [f"{share:.1%}" for share in [*shares, np.mean(list(map(bool, fired)))]]
 
 
 def main() -> None:
@@ -71,11 +40,13 @@ def main() -> None:
     for n, (name, procedure) in enumerate(CASES):
         print_row([name.removeprefix("../"), len(studies[2 * n].systems), f"`{procedure}`", *found[2 * n : 2 * n + 2]])
 
-    cases = list(itertools.product((2, 10, 100), (5, 20), (False, True)))
-    columns = "Systems", "First stage", "Common random numbers", *NAMES, "any"
-    print_header(f"Warnings on {CLEAN_STUDIES:,} studies of clean normal data", *columns)
-    for (systems, first_stage, common), shares in zip(cases, in_parallel(_false_alarms, cases), strict=True):
-        print_row([systems, first_stage, "yes" if common else "no", *shares])
+    searches = [(name, "guided-portfolio" if p == "fap+" else "guided") for name, p in CASES if p != "rf"]
+    studies = [
+        rscore.load_study(PUBLISHED / f"{name}.toml", procedure=p, initial_replications=5) for name, p in searches
+    ]
+    print_header("The same for the guided search", "Study", "Procedure", "Estimate over actual")
+    for (name, procedure), accuracy in zip(searches, in_parallel(_accuracy, studies), strict=True):
+        print_row([name.removeprefix("../"), f"`{procedure}`", accuracy])
 
 
 if __name__ == "__main__":

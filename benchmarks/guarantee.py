@@ -9,8 +9,7 @@ import numpy as np
 
 import rscore
 from benchmarks.common import PUBLISHED, in_parallel, print_header, print_row
-from rscore.basics import streams
-from rscore.basics.arrays import Floats, Ints
+from benchmarks.models import Skewed
 from rscore.procedures.boundaries import Boundary
 from rscore.procedures.intervals import Interval, LikelihoodInterval, MeanInterval
 from rscore.runs.validation import Validation, repetitions, share_interval
@@ -70,13 +69,6 @@ def wrong_exits(
         wrong += int(above[rows, first].sum())
         running, done = running[~(below | above)[rows, first]], int(stages[-1])
     return wrong
-
-
-class Exponential(rscore.NormalSource):
-    """Exponential values about the given means, with variance 1."""
-
-    def simulate(self, systems: Ints, keys: streams.Keys) -> Floats:
-        return self.true_means()[systems].T - np.log(self._uniforms(keys)) - 1
 
 
 def _validate(study: rscore.Study) -> Validation:
@@ -151,7 +143,7 @@ def skew() -> bool:
     constraint = rscore.Constraint("y", at_most=[-tolerance, tolerance], tolerance=tolerance)
     studies = [
         rscore.Study(
-            procedure="rf", source=Exponential(["y"], [0.0] * k), constraints=[constraint], boundary=b, batch_size=size
+            procedure="rf", source=Skewed(["y"], [0.0] * k), constraints=[constraint], boundary=b, batch_size=size
         )
         for k, b, size in itertools.product((10, 100), ("triangular", "adaptive"), (1, 10))
     ]

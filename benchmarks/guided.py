@@ -159,7 +159,9 @@ def skewed(_: Path | None) -> Iterator[bool]:
     runs, procedures = 400, ("guided", "zak+", "fap+")
     print_header(f"Share correct of {runs} runs", "Noise", "Long tail", *(f"`{p}`" for p in procedures), "Kept")
     cases = list(itertools.product(models.NOISES[1:], (1, -1)))
-    found = in_parallel(_validate, [(difficult(noise, side, procedure), runs) for noise, side in cases for procedure in procedures])
+    found = in_parallel(
+        _validate, [(difficult(noise, side, procedure), runs) for noise, side in cases for procedure in procedures]
+    )
     for noise, side in cases:
         ours = list(itertools.islice(found, len(procedures)))
         shares = (f"{one.right.mean():.3f}" for one in ours)

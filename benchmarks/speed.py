@@ -1,11 +1,13 @@
 """Speed and memory, as ratios measured in one run. Exits with 1 if a target is missed."""
 
+import argparse
 import math
 import statistics
 import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from sim_tools.ovs.indifference_zone import KN
 from sim_tools.ovs.toy_models import custom_gaussian_model
 
 import rscore
+from benchmarks import models
 from benchmarks.common import PUBLISHED, print_header, print_row
 from rscore.basics import bundle, streams
 from rscore.sources import Model
@@ -106,6 +109,32 @@ def passes() -> Iterator[Row]:
     yield "Adding 21 known thresholds to 2,901 policies, over the first run", again / first, "≤", 0.05
 
 
+def spread_out(systems: int) -> rscore.Study:
+    means = np.random.default_rng(0).normal(scale=3, size=(systems, 2))
+    return rscore.Study(
+        procedure="guided",
+        source=rscore.NormalSource(["x", "y"], means),
+        objective=rscore.Objective("x", indifference=E),
+        constraints=[rscore.Constraint("y", at_most=[-3, 0, 3], tolerance=E)],
+    )
+
+
+def guided() -> Iterator[Row]:
+    growth = seconds_a_replication(spread_out(100_000), 3) / seconds_a_replication(spread_out(10_000), 9)
+    yield "`guided` time a replication: 100,000 systems over 10,000", growth, "≤", 2
+    yield "`guided` on 100,000 systems, peak GB", peak_gigabytes(spread_out(100_000)), "≤", 2
+
+
+def ward(folder: Path) -> Iterator[Row]:
+    study, verdicts, runs = models.ward(folder), [], []
+    zak = replace(study, procedure="zak+", boundary="adaptive", initial_replications=20)
+    for _ in range(7):
+        verdicts.append(timed(lambda: rscore.run(replace(study)).recommendation)[0])
+        runs.append(timed(rscore.run, zak)[0])
+    ratio = statistics.median(verdicts) / statistics.median(runs)
+    yield "The ward study's verdict, with agreement, over its adaptive `zak+` run", ratio, "≤", 1
+
+
 def live() -> Iterator[Row]:
     def busy(rng: np.random.Generator, mean: float) -> dict[str, float]:
         end = time.process_time() + 0.02
@@ -123,14 +152,22 @@ def live() -> Iterator[Row]:
     waste = result.to_dict()["drawn_ahead"] / result.total_replications
     yield "A 20 ms simulator: drawn ahead by one worker, over those used", waste, "≤", 0.05
     yield "A 20 ms simulator: one worker's time over two workers'", one / two, "≥", 1.7
+    study = replace(study, procedure="guided", initial_replications=5)
+    (one, _), (two, _) = timed(rscore.run, study), timed(rscore.run, study, workers=2)
+    yield "The same under `guided`", one / two, "≥", 1.5
 
 
 def main() -> int:
+    parts = {part.__name__: part for part in (selection, overhead, scaling, levels, passes, guided, live)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ward", type=Path, metavar="FOLDER", help="that holds the ward study's bootcomp-*.csv files")
+    parser.add_argument("only", nargs="*", help=f"some of: {', '.join(parts)}, ward")
+    options = parser.parse_args()
+    if options.ward:
+        parts["ward"] = partial(ward, options.ward)
     print_header("Speed and memory", "Measurement", "Measured", "Target", "Met")
     missed = False
-    for measurement in (selection, overhead, scaling, levels, passes, live):
-        if sys.argv[1:] and measurement.__name__ not in sys.argv[1:]:
-            continue
+    for measurement in (parts[name] for name in options.only or parts):
         for what, value, sign, target in measurement():
             met = value >= target if sign == "≥" else value <= target
             missed |= not met

@@ -101,7 +101,7 @@ def studies(draw, procedures, *, ragged=True, budgets=True):
         preference=str(rng.choice(["ranked", "equal", "total-violation"])),
         confidence=rng.choice([0.6, 0.95]),
         initial_replications=n0,
-        boundary=str(rng.choice(["triangular", "straight", "adaptive"])),
+        boundary=str(rng.choice(["triangular", "straight", "adaptive", "robust"])),
         boundary_c=int(rng.choice([1, 1, 2])),
         split=str(rng.choice(["constraint", "threshold"])),
         common_random_numbers=bool(rng.integers(2)),

@@ -126,6 +126,8 @@ def _left_out(study: Study, records: Records) -> list[Caveat]:
     needed = (2 if study.method.guided else study.first_stage) * study.batch_size
     has = "It has" if len(counts) == 1 else "They have at most"
     why = f"{has} {counted(int(counts.max()), 'usable replication')}, where {needed:,} are needed."
+    if (fewest := int(counts.min()) // study.batch_size) >= 2:
+        why += f" To take it in, lower initial_replications to {fewest}."
     return [left_out(study.left_out, why)]
 
 

@@ -57,14 +57,15 @@ def _check_measure(study: Study, measure: str, values: Floats, n0: int, level: f
             "never varied in the first stage for {who}, so it was judged as if it never could. If it can, "
             "as with a rare event, use the robust boundary, a larger first stage or a probability constraint."
         )
-        found += _about(study, "no-variance", measure, sampled & ~varies, text)
+        itself = (study.positions == study.recipes.baseline) & study.recipes.uses_baseline([measure])
+        found += _about(study, "no-variance", measure, sampled & ~varies & ~itself, text)
     elif not varies.any():
         text = "was always the same for {who}. The bounds allow for a rare change of 1, but not for a larger one."
         found += _about(study, "no-variance", measure, sampled, text)
     if not varies.any():
         return found
     if study.allows_for_skew:
-        flagged[varies] = beyond_lognormal(values, study.shares_randomness)
+        flagged[varies] = beyond_lognormal(values)
         text = (
             "is more skewed for {who} than anything on which the allowance for skew was measured, so close calls may "
             f"be wrong more often than stated. Make replications longer{_or_batches(study)}."
@@ -114,14 +115,16 @@ def _lognormal_skews() -> Floats:
     return np.array([skews.mean(axis=1), skews.std(axis=1)])
 
 
-def beyond_lognormal(values: Floats, dependent: bool) -> Bools:
+def beyond_lognormal(values: Floats) -> Bools:
     """Systems plainly more skewed, alone or together, than the most skewed values that the bounds were tried on."""
     size, _, _, skew = _skews(values)
     usual, spread = (np.interp(np.log(size), np.log(_SIZES), row) for row in _lognormal_skews())
     excess, judged = (np.abs(skew) - usual) / spread, size >= _FEWEST_FOR_SKEW
     if not judged.any():
         return judged
-    together = excess[judged].mean() > 1 + 3 / np.sqrt(1 if dependent else judged.sum())
+    # Whatever part of their usual scatter the systems' skews lack, they may share, as under common random numbers.
+    scatter = float(excess[judged].var())
+    together = excess[judged].mean() > 0.5 + 3 * np.sqrt(max(1 - scatter, 0) + max(scatter, 1) / judged.sum())
     return judged & (excess > (1 if together else 4 + np.log(judged.sum())))
 
 

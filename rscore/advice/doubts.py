@@ -39,7 +39,7 @@ def is_doubt(study: Study, caveat: Caveat, judged: Judged) -> bool:
         return assumes_independence(study)
     if caveat.name == "left-out" or not caveat.systems:
         return True
-    if study.baseline in caveat.systems and study.recipes.uses_baseline(study.measures):
+    if caveat.shares and study.baseline in caveat.systems and study.recipes.uses_baseline(study.measures):
         return True
     found, shortlist = judged()
     position = {name: n for n, name in enumerate(study.systems)}

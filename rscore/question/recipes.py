@@ -187,7 +187,7 @@ class Recipes:
             parts = [varies(part) for part in node.parts]
             if node.kind == "baseline" or not any(parts) or (node.kind == "chain" and node.value[0] in "+-"):
                 return any(parts)
-            signs = ("*", *node.value) if node.kind == "chain" else ()
+            signs = ("*", *node.value) if node.kind == "chain" and "^" not in node.value else ()
             if [sign for sign, part in zip(signs, parts, strict=False) if part] != ["*"]:
                 what = {"chain": "a product, ratio or power", "comparison": "a comparison"}.get(node.kind)
                 raise InputError(

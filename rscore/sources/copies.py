@@ -33,7 +33,8 @@ def copies(system: Ints, values: Floats) -> Bools:
         if len(sizes) == 1:  # deterministic
             continue
         if not _is_sorted(values[rows], sizes):
-            found[rows] = _in_repeated_stretch(keys[rows], sizes.max() / len(rows), FALSE_ALARMS / len(counts))
+            error = FALSE_ALARMS / len(counts) / 2
+            found[rows] = _in_repeated_stretch(keys[rows], sizes.max() / len(rows), error) | _stuck(group, sizes, error)
         distinct = values[rows[heads]]
         chance, column = min((_chance_of_tie(measure), n) for n, measure in enumerate(distinct.T))
         by_chance = _LUMPINESS * chance * len(rows) * (len(rows) - 1) / 2
@@ -69,6 +70,16 @@ def _in_repeated_stretch(keys: np.ndarray, commonest: float, error: float) -> Bo
     starts = np.flatnonzero(pd.Series(hashes).duplicated().to_numpy())
     depth = np.bincount(starts, minlength=count + 1) - np.bincount(starts + length, minlength=count + 1)
     return np.cumsum(depth)[:count] > 0
+
+
+def _stuck(group: Ints, sizes: Ints, error: float) -> Bools:
+    """The rest of each run of equal rows that is too long for the number of such rows, had they come in any order."""
+    begins = np.diff(group, prepend=-1) != 0
+    starts, count = np.flatnonzero(begins), len(group)
+    length, size = np.diff(starts, append=count), sizes[group[starts]]
+    log_chance = special.gammaln([size + 1, count - length + 1]).sum(0) - special.gammaln(size - length + 1)
+    unlikely = log_chance - special.gammaln(count + 1) < math.log(error / count / len(sizes))
+    return np.repeat(unlikely, length) & ~begins
 
 
 def _usual(values: Floats, sizes: Ints) -> Bools:

@@ -13,13 +13,14 @@ import numpy as np
 from rscore.basics import streams
 from rscore.procedures.boundaries import solve_eta
 from rscore.procedures.one_phase import feasibility_errors, selection_errors
+from tests.procedures import plain_verdict
 
 
 class Path:
     """A running mean with its half-width."""
 
-    def __init__(self, study, tolerance, error):
-        self.study, self.v, self.beta = study, tolerance, error
+    def __init__(self, study, tolerance, error, look):
+        self.study, self.v, self.beta, self.look = study, tolerance, error, look
         self.values, self.total, self.squares = [], Fraction(0), Fraction(0)
 
     def add(self, value):
@@ -33,15 +34,23 @@ class Path:
     def mean(self):
         return self.total / len(self.values)
 
-    def half_width(self):
-        r, n0, v = len(self.values), self.study.initial_replications, self.v
+    def half_widths(self):
+        """Below and above the mean, or None before the first stage ends."""
+        r, n0 = len(self.values), self.study.initial_replications
         if r < n0:
             return None
+        if self.study.boundary != "robust":
+            return (self.half_width(),) * 2
+        f = plain_verdict.sequence(r, self.beta, n0 / 8)
+        return [max(0, plain_verdict.width(self.values, f, self.beta, side, *self.look) - self.v) for side in (-1, 1)]
+
+    def half_width(self):
+        r, n0, v = len(self.values), self.study.initial_replications, self.v
         if self.study.boundary == "adaptive":
             tau = n0 / 8
             a = ((2 * self.beta) ** 2 * tau / (r + tau)) ** (1 / r)
             if a * (r + tau) <= tau:
-                return None
+                return math.inf if self.look[1] or len(set(self.values)) > 1 else 0
             f = math.sqrt((r + tau) * (1 - a) / (a * (r + tau) - tau) * (r - 1) / r)
             return Fraction(max(0, f * math.sqrt((self.squares - self.total**2 / r) / (r - 1)) - v))
         c = self.study.boundary_c if self.study.boundary == "triangular" else math.inf
@@ -51,22 +60,22 @@ class Path:
 class Check:
     """One system against one constraint's thresholds. `decided` maps a position to (feasible, stage)."""
 
-    def __init__(self, study, system, constraint, error):
+    def __init__(self, study, system, constraint, error, look):
         self.study, self.constraint, self.beta = study, constraint, error
-        self.path = Path(study, constraint.tolerance, error)
+        self.path = Path(study, constraint.tolerance, error, look)
         self.key = streams.branch(study.source.stream_keys, study.seed, 0, "walk", constraint.measure)[[system]]
         self.walks, self.decided = [0] * len(constraint.thresholds), {}
 
     def add(self, y):
         self.path.add(y)
         r, rho = len(self.path.values), self.constraint.odds_ratio
-        h = None if rho else self.path.half_width()
+        h = None if rho else self.path.half_widths()
         for m, q in enumerate(self.constraint.thresholds):
             if m in self.decided or (not rho and h is None):
                 continue
             if not rho:
-                below, above = self.path.mean + h <= q, self.path.mean - h >= q
-            elif self.study.boundary == "adaptive":
+                below, above = h[1] <= Fraction(q) - self.path.mean, h[0] <= self.path.mean - Fraction(q)
+            elif self.study.boundary in ("adaptive", "robust"):
                 low, high = (odds / (1 + odds) for odds in (q / (1 - q) / rho, q / (1 - q) * rho))
                 self.walks[m] += math.log(high / low) if y else math.log((1 - high) / (1 - low))
                 below, above = self.walks[m] <= math.log(self.beta), self.walks[m] >= -math.log(self.beta)
@@ -84,18 +93,22 @@ class Run:
         frame = study.source.dataset.to_frame()
         self.data = [frame[frame.system == name].to_dict("records") for name in study.systems]
         self.counts, self.status, self.contenders, self.verdicts = [0] * self.k, "complete", [], {}
-        self.dropped = {}
+        self.dropped, n0 = {}, study.initial_replications
+        looks = {
+            m: plain_verdict.first_look([[row[m] for row in rows[:n0]] for rows in self.data]) for m in study.measures
+        }
         if study.procedure == "rf":
             errors, self.pairs = feasibility_errors(study), {}
         else:
             beta_f, beta_c = selection_errors(study)
             errors = [beta_f] * len(study.tested)
             self.pairs = {
-                pair: Path(study, study.objective.indifference, beta_c)
+                pair: Path(study, study.objective.indifference, beta_c, (0, looks["x"][1]))
                 for pair in itertools.combinations(range(self.k), 2)
             }
         self.checks = [
-            [Check(study, i, c, e) for c, e in zip(study.tested, errors, strict=True)] for i in range(self.k)
+            [Check(study, i, c, e, looks[c.measure]) for c, e in zip(study.tested, errors, strict=True)]
+            for i in range(self.k)
         ]
         self.levels = study.levels.tolist() if study.tested else []
         {"rf": self.rf, "zak+": self.zak_plus, "fap+": self.fap_plus, "kn": self.fap_plus}[study.procedure]()
@@ -136,12 +149,12 @@ class Run:
     def compare(self, systems):
         for i, j in itertools.combinations(systems, 2):
             path = self.pairs[i, j]
-            h = path.half_width()
+            h = path.half_widths()
             if (i, j) in self.verdicts or h is None:
                 continue
-            if path.mean > h or (h == 0 and path.mean == 0):
+            if path.mean > h[0] or (sum(h) == 0 and path.mean == 0):
                 self.verdicts[i, j] = i
-            elif path.mean < -h:
+            elif path.mean < -h[1]:
                 self.verdicts[i, j] = j
 
     def beaten(self, candidates, feasible):
