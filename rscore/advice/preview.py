@@ -16,7 +16,7 @@ _MOST_SYSTEMS, _MOST_DRAWS = 3_000, 10_000_000
 Spreads = dict[str, pd.DataFrame]  # per measure, a row per system: mean, deviation, low, high, count, binary
 
 
-def _spreads(source: Source, systems: np.ndarray, values: np.ndarray, measures: Sequence[str]) -> Spreads:
+def spreads_of(source: Source, systems: np.ndarray, values: np.ndarray, measures: Sequence[str]) -> Spreads:
     spreads = {}
     for measure, column in zip(measures, values, strict=True):
         groups = pd.Series(column).groupby(systems)
@@ -36,7 +36,7 @@ def _spreads(source: Source, systems: np.ndarray, values: np.ndarray, measures: 
 
 
 def recorded_spreads(source: RecordedSource) -> Spreads:
-    return _spreads(source, source.dataset.system, source.dataset.values.T, source.measure_names)
+    return spreads_of(source, source.dataset.system, source.dataset.values.T, source.measure_names)
 
 
 def sampled_spreads(supply: Supply) -> Spreads:
@@ -46,7 +46,7 @@ def sampled_spreads(supply: Supply) -> Spreads:
     most = max(min(_MOST_SYSTEMS, _MOST_DRAWS // (REPLICATIONS * effort)), 1)
     systems = np.arange(0, count, -(-count // most))
     values = supply.fetch(systems, 0, REPLICATIONS)
-    return _spreads(
+    return spreads_of(
         source,
         np.repeat(supply.study.positions[systems], REPLICATIONS),
         values.reshape(len(values), -1),

@@ -148,21 +148,28 @@ def repetitions(study: Study, runs: int) -> Iterator[Study]:
         yield replace(study, seed=streams.key(study.seed, "repetition", number) % settings.SEED.high)
 
 
-def validate(
-    study: Study, runs: int, *, progress: Callable[[int], None] | None = None, cancel: threading.Event | None = None
-) -> Validation:
-    """Repeat a study `runs` times. `progress` is told how many are done; a `cancel` keeps those."""
-    scorer, right, totals, unfinished = Scorer(study), [], [], 0
-    for repetition in repetitions(study, settings.RUNS.check(runs)):
+def scored(study: Study, runs: int, cancel: threading.Event | None = None) -> Iterator[Validation]:
+    """The validation so far, after each run."""
+    scorer, runs, unfinished = Scorer(study), settings.RUNS.check(runs), 0
+    right, totals = np.zeros(runs, dtype=bool), np.zeros(runs, dtype=int)
+    for done, repetition in enumerate(repetitions(study, runs), 1):
         sampler = Sampler(open_supply(repetition, Store.for_study(repetition)), detailed=False, cancel=cancel)
         findings = perform(sampler)
         if sampler.fault:
             raise InputError(sampler.fault, "formulas")
         if findings.status == "cancelled":
-            break
-        right.append(scorer.correct(findings))
-        totals.append(findings.total)
+            return
+        right[done - 1], totals[done - 1] = scorer.correct(findings), findings.total
         unfinished += findings.status != "complete"
+        yield Validation(study, right[:done], totals[:done], unfinished)
+
+
+def validate(
+    study: Study, runs: int, *, progress: Callable[[int], None] | None = None, cancel: threading.Event | None = None
+) -> Validation:
+    """Repeat a study `runs` times. `progress` is told how many are done; a `cancel` keeps those."""
+    found = Validation(study, np.zeros(0, dtype=bool), np.zeros(0, dtype=int))
+    for found in scored(study, runs, cancel):
         if progress:
-            progress(len(right))
-    return Validation(study, np.array(right, dtype=bool), np.array(totals, dtype=int), unfinished)
+            progress(len(found.right))
+    return found
