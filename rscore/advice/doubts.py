@@ -11,7 +11,7 @@ import numpy as np
 from rscore.advice.shortlist import Shortlist
 from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.procedures.estimates import Estimates
-from rscore.procedures.findings import NOBODY, Caveat
+from rscore.procedures.findings import NOBODY, Caveat, Findings
 from rscore.procedures.one_phase import assumes_independence
 from rscore.question.study import Study
 
@@ -31,7 +31,7 @@ PROVISOS = {
 Judged = Callable[[], tuple[Estimates | None, Shortlist | None]]
 
 
-def is_doubt(study: Study, caveat: Caveat, judged: Judged) -> bool:
+def is_doubt(study: Study, findings: Findings, caveat: Caveat, judged: Judged) -> bool:
     """`judged` gives the estimates and shortlist from the replications in hand. It is called only if need be."""
     if caveat.name not in PROVISOS or (caveat.name == "no-variance" and study.allows_for_skew):
         return False
@@ -44,6 +44,9 @@ def is_doubt(study: Study, caveat: Caveat, judged: Judged) -> bool:
     found, shortlist = judged()
     position = {name: n for n, name in enumerate(study.systems)}
     if found is None or any(name in study.left_out for name in caveat.systems):
+        return True
+    took_others_data = caveat.name == "failed-runs" and study.records and not study.method.guided
+    if took_others_data and study.usable.set_aside.size and _contradicted(findings, found, shortlist):
         return True
     known = [n for n, name in enumerate(caveat.systems) if name in position]
     systems = np.array([position[caveat.systems[n]] for n in known], dtype=int)
@@ -62,6 +65,21 @@ def _confirmed(shortlist: Shortlist | None) -> bool:
     recommended = verdict.recommended() or (NOBODY, shortlist.level)
     settled = all(contest.proven.all() for contest in verdict.contests(verdict.in_play()))
     return settled and recommended == (shortlist.system, shortlist.level)
+
+
+def _contradicted(findings: Findings, found: Estimates, shortlist: Shortlist | None) -> bool:
+    """Whether the means of all the data speak against a decision. The runs set aside may have been everyone's bad ones."""
+    for constraint, checks, mean in zip(found.study.tested, findings.checks, found.mean, strict=False):
+        low, high = np.array(list(map(constraint.open_range, constraint.thresholds))).T
+        declared_below = checks.decision * constraint.sign
+        if (((declared_below > 0) & (mean[:, None] > high)) | ((declared_below < 0) & (mean[:, None] < low))).any():
+            return True
+    if shortlist is None or NOBODY in (shortlist.system, shortlist.alternative):
+        return False
+    verdict = shortlist.verdict
+    return bool(
+        verdict.merit[shortlist.alternative] - verdict.merit[shortlist.system] >= verdict.objective.indifference
+    )
 
 
 def _deterministic(found: Estimates, systems: Ints) -> Bools:

@@ -117,7 +117,9 @@ class Result:
         """The warnings that could change this answer."""
         evidence = self.evidence
         return tuple(
-            w for w in self.warnings if is_doubt(self.study, w, lambda: (evidence.estimates, evidence.shortlist))
+            w
+            for w in self.warnings
+            if is_doubt(self.study, self.findings, w, lambda: (evidence.estimates, evidence.shortlist))
         )
 
     @property

@@ -94,6 +94,15 @@ def test_unless_the_fault_could_be_why_it_is_out():
     assert run_on(frame.assign(x=frame.x.mask(rows))).to_dict()["doubts"] == ["failed-runs"]
 
 
+def test_or_it_took_everyones_bad_runs_with_it():
+    values = sample(200)
+    values[1] += 12 * (np.arange(200) % 3 == 0)  # the same seeds are hard for all, and only S3 dies of them
+    values[1, 3, ::3] = np.nan
+    result = run_on(frame_of(values, ["x", "y"]), "zak+")
+    assert result.best.system == "S1" and "failed-runs" in result.to_dict()["doubts"]
+    assert run_on(frame_of(values, ["x", "y"])).recommendation is None
+
+
 def test_runs_cut_short_can_be_why_a_system_is_out(tmp_path):
     rng, lines = np.random.default_rng(0), ["system,replication,step,x,y"]
     for system, rate in (("A", 10), ("B", 11)):
