@@ -68,7 +68,7 @@ def _confirmed(shortlist: Shortlist | None) -> bool:
 
 
 def _contradicted(findings: Findings, found: Estimates, shortlist: Shortlist | None) -> bool:
-    """Whether the means of all the data speak against a decision. The runs set aside may have been everyone's bad ones."""
+    """Whether all the data speaks against a decision: the runs set aside may have been everyone's bad ones."""
     for constraint, checks, mean in zip(found.study.tested, findings.checks, found.mean, strict=False):
         low, high = np.array(list(map(constraint.open_range, constraint.thresholds))).T
         declared_below = checks.decision * constraint.sign
