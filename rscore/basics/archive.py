@@ -3,9 +3,12 @@
 import io
 import math
 import os
-import tempfile
+import shutil
+import sys
+import uuid
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -23,9 +26,10 @@ def arrays_of(prefix: str, record: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
 
-def pack(members: Mapping[str, str | NDArray[Any]]) -> bytes:
+def pack(members: Mapping[str, str | NDArray[Any]], comment: bytes = b"") -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.comment = comment
         for name, member in members.items():
             if isinstance(member, str):
                 archive.writestr(name, member)
@@ -68,26 +72,72 @@ class Archive:
         return array
 
 
+def same_file(one: Path, other: Path) -> bool:
+    """Through links, and whether or not they exist yet."""
+    with suppress(OSError, ValueError):
+        return one.samefile(other)
+    return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
+
+
 def require_writable(path: Path) -> None:
     """Fail before a long run, rather than after it."""
-    if path.is_dir():
-        raise InputError(f"Cannot write {path}: it is a folder.")
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
-    if not os.access(path.parent, os.W_OK):
+    try:
+        folder = Path(os.path.realpath(path)).parent if path.is_symlink() else path.parent
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"Cannot write {path}: the file is read-only.")
+        if _is_device(path):
+            return
+        if not folder.is_dir():
+            raise InputError(f"Cannot write {path}: the folder {folder} does not exist.")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    if not os.access(folder, os.W_OK):
         raise InputError(f"Cannot write {path}: the folder is read-only.")
 
 
+def _is_device(path: Path) -> bool:
+    return path.exists() and not path.is_file()
+
+
 def write_atomically(path: Path, content: bytes) -> None:
-    """Afterwards `path` holds either all of `content` or what it held before."""
+    """Afterwards `path` holds either all of `content` or what it held before. A link is followed."""
     require_writable(path)
+    target = Path(os.path.realpath(path))
+    # Beside the target and not in a temporary folder, whose private permissions it would take along.
+    draft = target.with_name(f".rscore-{uuid.uuid4().hex[:12]}")
     try:
-        with tempfile.TemporaryDirectory(prefix=".rscore-", dir=path.parent) as folder:
-            draft = Path(folder) / "draft"
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
+        if _is_device(path):
+            path.write_bytes(content)
+            return
+        with draft.open("xb") as file:
+            if target.exists():
+                _copy_permissions(target, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        _replace(draft, target)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    if sys.platform != "win32":
+        for owner in (old.stat().st_uid, -1):  # only root can give a file away, but the group may still be ours
+            with suppress(OSError):
+                os.chown(new, owner, old.stat().st_gid)
+    with suppress(OSError):  # not every drive has any
+        shutil.copystat(old, new)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    if sys.platform == "win32" and target.exists():
+        import ctypes
+
+        if ctypes.windll.kernel32.ReplaceFileW(str(target), str(draft), None, 0, None, None):  # keeps its access list
+            return
+    draft.replace(target)

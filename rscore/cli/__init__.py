@@ -1,6 +1,7 @@
 """The `rscore` command."""
 
 import argparse
+import codecs
 import io
 import os
 import sys
@@ -12,6 +13,19 @@ from rscore.basics.errors import InputError
 from rscore.cli.reading_flags import add_reading_flags
 
 BAD_INPUT, INTERRUPTED = 2, 130
+
+_PLAINLY = {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "←": "<-", "−": "-", "–": "-", "±": "+/-", "×": "x"}
+_PLAINLY |= {"∞": "inf", "…": "...", "’": "'", "·": "-", "α": "alpha", "δ": "delta", "ε": "epsilon", "ρ": "rho"}
+_NO_MEMORY = (
+    "This computer ran out of memory. Close other programs, or make the task smaller: "
+    "fewer systems, thresholds or rows of data."
+)
+
+
+def _plainly(error: UnicodeError) -> tuple[str, int]:
+    """For a console that lacks a sign. A question mark would lose the direction of ≤."""
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_PLAINLY.get(sign, "?") for sign in error.object[error.start : error.end]), error.end
 
 
 def _version() -> str:
@@ -42,7 +56,7 @@ def build_parser() -> argparse.ArgumentParser:
     app.add_argument("study", nargs="?", metavar="STUDY", help=f"a saved run, {study_help}")
     app.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next one free")
     app.add_argument("--address", help="where to listen; default: 127.0.0.1, this computer only")
-
+    app.add_argument("--save", metavar="FILE", help="where to record a simulator's run; default: STUDY-app.rscore")
     app.add_argument("--allow-host", action="append", default=[], metavar="NAME", help="a name that others reach it by")
 
     for command in (run, validate):
@@ -52,14 +66,23 @@ def build_parser() -> argparse.ArgumentParser:
     validate.add_argument("--runs", type=int, required=True, metavar="N", help="how many times to repeat it")
 
     resume.add_argument("file", metavar="FILE", help="a run saved with --save")
-    resume.add_argument("--add", action="append", default=[], metavar="MEASURE=T1,T2", help="more thresholds")
+    resume.add_argument(
+        "--add",
+        action="append",
+        default=[],
+        metavar="MEASURE=T1,T2",
+        help="more thresholds; for one side of a band, 'util at_most=0.9'",
+    )
     resume.add_argument("--data", action="extend", nargs="+", default=[], metavar="FILE", help="more replications")
     resume.add_argument("--max-replications", type=int, metavar="N", help="a new budget, for all passes together")
+    resume.add_argument("--same-model", action="store_true", help="the model was edited, and that changes no result")
     for command in (run, resume, app):
-        command.add_argument("--workers", type=int, default=1, metavar="N", help="processes for a Python simulator")
+        command.add_argument("--workers", type=int, default=1, metavar="N", help="processes for a simulator")
     for command in (run, resume):
-        command.add_argument("--scheduler", metavar="ADDRESS", help="run a Python simulator on a Dask cluster")
-        command.add_argument("--save", metavar="FILE", help="save the run, to resume it or open it later")
+        command.add_argument("--scheduler", metavar="ADDRESS", help="run a simulator on a Dask cluster")
+        command.add_argument("--on-failure", metavar="stop|skip", help="instead of the study's, for a simulator")
+        command.add_argument("--timeout", metavar="SECONDS", help="instead of the study's, for one replication")
+        command.add_argument("--save", metavar="FILE", help="save the run; a simulator's is recorded as it goes")
         command.add_argument("--report", metavar="FILE", help="write an HTML report, or a workbook if it ends .xlsx")
 
     add_reading_flags(inspect)
@@ -71,8 +94,10 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # not every console has ≤
+    codecs.register_error("rscore-plainly", _plainly)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="rscore-plainly")
     try:
         from rscore.cli import commands
 
@@ -80,6 +105,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except InputError as error:
         print(f"rscore: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print(f"rscore: {_NO_MEMORY}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -1,6 +1,5 @@
 """One function per command."""
 
-import itertools
 import json
 import os
 import sys
@@ -12,16 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from rscore.basics import bundle, settings
-from rscore.basics.archive import require_writable, write_atomically
+from rscore.basics.archive import write_atomically
 from rscore.basics.errors import InputError
 from rscore.basics.grid import parse_grid
-from rscore.cli import inspection, printing
-from rscore.cli.terminal import long_job
+from rscore.cli import inspection, outputs, printing
+from rscore.cli.terminal import RunStatus, long_job
 from rscore.question.study import Study
 from rscore.question.study_file import load_study
-from rscore.runs import runner, storage, validation
+from rscore.runs import passes, runner, storage, validation
 from rscore.runs.results import Result
-from rscore.sources import PythonSource, RecordedSource
+from rscore.runs.runner import Execution
+from rscore.sources import LiveSource, RecordedSource
 
 
 def _study(options: Namespace) -> Study:
@@ -34,7 +34,8 @@ def _print(options: Namespace, data: Callable[[], dict[str, Any]], text: Callabl
 
 
 def run(options: Namespace) -> None:
-    _answer(options, partial(runner.run, _study(options)), bundle.find_study(options.study))
+    study = runner.handling_failures(_study(options), options.on_failure, options.timeout)
+    _answer(options, study, bundle.find_study(options.study), lambda execution: execution.run(study))
 
 
 def resume(options: Namespace) -> None:
@@ -45,34 +46,37 @@ def resume(options: Namespace) -> None:
             if not measure:
                 raise InputError("write MEASURE=T1,T2, such as cost=112,118.")
             add[measure.strip()] = add.get(measure.strip(), ()) + parse_grid(grid)
-    job = partial(runner.resume, saved, add=add, data=options.data, max_replications=options.max_replications)
-    _answer(options, job, Path(options.file))
+    study = passes.extended(saved.study, add, options.data, options.max_replications)
+    study = runner.handling_failures(study, options.on_failure, options.timeout)
+    _answer(options, study, Path(options.file), lambda execution: execution.resume(saved, study))
 
 
-def _answer(options: Namespace, job: Callable[..., Result], origin: Path) -> None:
-    for target in map(Path, filter(None, [options.save, options.report])):
-        require_writable(target)
-    for target in filter(None, [options.report, options.command == "run" and options.save]):
-        if Path(target).resolve() == origin.resolve():
-            raise InputError(f"Writing to {target} would overwrite the input. Choose another name.")
+def _answer(options: Namespace, study: Study, origin: Path, job: Callable[[Execution], Result]) -> None:
+    keeper, report = outputs.Keeper(options, study, origin), options.report and Path(options.report).absolute()
+    same_model = getattr(options, "same_model", False)
     try:
         with long_job() as (cancel, show):
-            result = job(
-                workers=options.workers,
-                scheduler=options.scheduler,
-                cancel=cancel,
-                progress=lambda p: show(f"{p.replications:,} replications; {p.running:,} systems still running"),
-            )
+            status = RunStatus(show, lambda: keeper.name)
+            way = Execution(options.workers, options.scheduler, status.progress, cancel, status.watch, same_model)
+            result = job(replace(way, recorder=keeper.recorder))
     except runner.SimulatorError as error:
-        _save(options, error.result, origin)
+        keeper.keep(error.result)
         raise
-    _save(options, result, origin)
-    if isinstance(result.study.source, RecordedSource):
-        for note in result.study.source.dataset.notes:
-            print(f"Note on the data: {note}", file=sys.stderr)
-    if options.report:
-        _report(result, Path(options.report))
-    _print(options, result.to_dict, partial(printing.result_text, result))
+    except BaseException:
+        keeper.say_how_to_continue()
+        raise
+    try:  # the answer comes first, and the run is saved even if nobody is left to read it
+        if isinstance(result.study.source, RecordedSource):
+            for note in result.study.source.dataset.notes:
+                print(f"Note on the data: {note}", file=sys.stderr)
+        _print(options, result.to_dict, partial(printing.result_text, result))
+        sys.stdout.flush()
+    finally:
+        keeper.keep(result)
+        if report:
+            _report(result, report)
+    if options.save and keeper.recorder.trouble:
+        raise InputError(f"The run is saved in {keeper.name}, and not in {options.save}.")
 
 
 def _report(result: Result, target: Path) -> None:
@@ -83,23 +87,11 @@ def _report(result: Result, target: Path) -> None:
         return
     study, portfolio = result.study, None
     # A report on the best system shows the portfolio too, unless that would cost the user's simulator time.
-    if study.procedure == "zak+" and result.status != "cancelled" and not isinstance(study.source, PythonSource):
+    wider = {"zak+": "fap+", "guided": "guided-portfolio"}.get(study.procedure) if study.constraints else None
+    if wider and result.status != "cancelled" and not isinstance(study.source, LiveSource):
         with long_job() as (cancel, _):
-            portfolio = runner.run(replace(study, procedure="fap+"), reuse=result, cancel=cancel)
+            portfolio = runner.run(replace(study, procedure=wider), reuse=result, cancel=cancel)
     write_atomically(target, document.html(result, portfolio))
-
-
-def _save(options: Namespace, result: Result, origin: Path) -> None:
-    """Save if asked to, and also unasked if a simulator's finished work would otherwise be lost."""
-    target = options.save
-    stopped = result.status == "cancelled" and isinstance(result.study.source, PythonSource)
-    if not target and stopped and result.store.holds_anything:
-        names = (f"{origin.stem}-unfinished{f'-{n}' if n > 1 else ''}{storage.SUFFIX}" for n in itertools.count(1))
-        target = next(name for name in names if not Path(name).exists())
-    if target:
-        storage.save_run(result, target)
-        if stopped:
-            print(f"The finished replications are kept. Continue with: rscore resume {target}", file=sys.stderr)
 
 
 def validate(options: Namespace) -> None:
@@ -116,6 +108,19 @@ def inspect(options: Namespace) -> None:
     _print(options, dataset.describe, partial(inspection.dataset_text, dataset))
 
 
+def _autosave(options: Namespace, path: Path, opened: Study | Result) -> None:
+    """Tell the dashboard where to record a simulator's replications."""
+    study = opened if isinstance(opened, Study) else opened.study
+    if not isinstance(study.source, LiveSource):
+        if options.save:
+            raise InputError(f"--save records a simulator's replications, and this source is '{study.source.kind}'.")
+        return
+    outputs.check({"--save": options.save}, [*outputs.inputs_of(study, path), *[path] * isinstance(opened, Study)])
+    unasked = path if storage.is_recording(path) else f"{path.stem.removesuffix('-app')}-app{storage.SUFFIX}"
+    os.environ["RSCORE_AUTOSAVE"] = target = str(Path(options.save or unasked).absolute())
+    print(f"Replications are recorded in {target}, or under that name with a number if it is taken.", file=sys.stderr)
+
+
 def app(options: Namespace) -> None:
     from streamlit.web import cli as streamlit
 
@@ -123,8 +128,12 @@ def app(options: Namespace) -> None:
 
     if options.study:
         path = bundle.find_study(options.study)
-        storage.load_either(path)  # a mistake belongs on standard error, before a server starts
+        _autosave(
+            options, path, storage.load_either(path)
+        )  # a mistake belongs on standard error, before a server starts
         os.environ[STUDY_VARIABLE] = str(path.resolve())
+    elif options.save:
+        raise InputError("--save records a simulator's replications, so it needs a STUDY that names one.")
     os.environ[WORKERS_VARIABLE] = str(settings.WORKERS.check(options.workers))
     flags = [] if options.port is None else [f"--server.port={settings.PORT.check(options.port)}"]
     if options.address:

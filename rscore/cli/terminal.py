@@ -1,14 +1,50 @@
 """The terminal during a long job: Ctrl-C, a progress line, and a clean standard output."""
 
 import os
+import shutil
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from pathlib import Path
 
-_REFRESH_SECONDS = 0.5
+from rscore.sampling.pace import Pace, log
+from rscore.sampling.sampler import Progress
+
+_REFRESH_SECONDS = 0.4
+_LONG_SECONDS = 10.0  # after which it is worth saying where the run is recorded
+_LOG_SECONDS = 60.0  # between lines of progress where standard error is a file
+
+
+class RunStatus:
+    """Joins what the procedure and the simulator report into one line."""
+
+    def __init__(self, show: Callable[[str], None], recording: Callable[[], Path]) -> None:
+        self._show, self._recording = show, recording
+        self._used = self._running = self._pace = ""
+        self._due, self._told = time.monotonic() + _LONG_SECONDS, False
+
+    def progress(self, progress: Progress) -> None:
+        self._used = f"{progress.replications:,} replications"
+        self._running = f"{progress.running:,} of {progress.systems:,} systems still running"
+        self._show(self._line)
+
+    def watch(self, pace: Pace) -> None:
+        self._pace = pace.text + ("; stalled" if pace.stall else "")
+        if time.monotonic() > self._due:
+            self._due = time.monotonic() + _LOG_SECONDS
+            if not self._told:
+                self._told = True
+                log.warning("Recording in %s: after any stop, `rscore resume` goes on from there.", self._recording())
+            if not sys.stderr.isatty():
+                log.warning("%s", self._line)
+        self._show(self._line)
+
+    @property
+    def _line(self) -> str:
+        return f"{self._running}; {self._pace}" if self._pace else f"{self._used}; {self._running}"
 
 
 @contextmanager
@@ -25,7 +61,9 @@ def long_job() -> Iterator[tuple[threading.Event, Callable[[str], None]]]:
         nonlocal shown
         if sys.stderr.isatty() and time.monotonic() > shown + _REFRESH_SECONDS:
             shown = time.monotonic()
-            print(f"\r{text:<70}\r", end="", file=sys.stderr, flush=True)
+            width = shutil.get_terminal_size().columns - 1
+            with suppress(OSError):  # the terminal has gone, and the run need not
+                print(f"\r{text[:width]:<{width}}\r", end="", file=sys.stderr, flush=True)
 
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():

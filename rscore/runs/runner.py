@@ -3,23 +3,33 @@
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from os import PathLike
+from pathlib import Path
 from typing import TypeVar
 
 from rscore.advice import forecast
+from rscore.basics import settings
+from rscore.basics.archive import require_writable, same_file
 from rscore.basics.errors import InputError, listing
+from rscore.procedures.findings import Caveat
 from rscore.question.study import Grid, Study
-from rscore.runs import passes
+from rscore.runs import passes, replaying
 from rscore.runs.answering import FAULT, Resources, answer
+from rscore.runs.recording import Recorder
 from rscore.runs.results import Result
 from rscore.sampling import open_supply
-from rscore.sampling.halts import Halt
+from rscore.sampling.halts import Halt, KeepsFailing
+from rscore.sampling.pace import Pace
 from rscore.sampling.sampler import Progress
+from rscore.sampling.simulation import Crew, Simulation
 from rscore.sampling.store import Store
 from rscore.sampling.supply import Supply
-from rscore.sampling.workers import Workers
+from rscore.sources import LiveSource
 from rscore.sources.recorded import FileLike
+
+NUMPY_CHANGED = "numpy-changed"
 
 _Seen = TypeVar("_Seen")
 
@@ -34,27 +44,74 @@ class SimulatorError(InputError):
 
 @dataclass(frozen=True)
 class Execution:
-    """How a run is carried out. None of this changes its answer."""
+    """How a run is carried out. None of this changes its answer.
+
+    Attributes:
+        watch: called from another thread while a simulator runs.
+        same_model: the user's word that an edit to the model changes no result.
+        isolate: run a simulator's file in another process even with one worker, safe from Ctrl-C and other threads.
+        recorder: records a simulator's replications. The caller gives it the result.
+        autosave: in its place, a suggested name under which to record and save, or to pick up an unfinished recording.
+    """
 
     workers: int = 1
     scheduler: str | None = None
     progress: Callable[[Progress], None] | None = None
     cancel: threading.Event | None = None
+    watch: Callable[[Pace], None] | None = None
+    same_model: bool = False
+    isolate: bool = True
+    recorder: Recorder | None = None
+    autosave: str | Path | None = None
 
     @contextmanager
-    def _resources(self, store: Store) -> Iterator[Resources]:
-        with Workers(self.workers, self.scheduler) as workers:
-            supply = partial(open_supply, store=store, workers=workers, cancel=self.cancel)
-            yield Resources(store, supply, self.progress, self.cancel)
+    def _resources(
+        self, study: Study, store: Store, recorder: Recorder | None, work: Callable[[Resources], Result]
+    ) -> Iterator[Resources]:
+        """`work` gives the result with which a recording begins."""
+        crew = Crew(settings.WORKERS.check(self.workers), self.scheduler, self.isolate)
+        if not isinstance(study.source, LiveSource):
+            yield Resources(store, partial(open_supply, store=store), self.progress, self.cancel)
+            return
+        with Simulation(study.source, store, crew, self.cancel, self.watch) as simulation:
+            if recorder:
+                recorder.prepare(store, simulation.fingerprint)
+                simulation.begin = lambda: recorder.begin(work(replaying.from_store(study, store, stop_at_once=True)))
+            if now := simulation.fingerprint:
+                store.admit(now, self.same_model)
+            try:
+                supply = partial(open_supply, store=store, simulation=simulation)
+                yield Resources(store, supply, self.progress, self.cancel)
+            except BaseException:
+                if recorder:
+                    recorder.abandon()
+                raise
+            if recorder:
+                recorder.close()
+
+    def _recorder(self) -> Recorder | None:
+        return Recorder(self.autosave, suggested=True, picks_up=True) if self.autosave else self.recorder
+
+    def _answer(self, study: Study, store: Store, work: Callable[[Resources], Result]) -> Result:
+        recorder = self._recorder()
+        with self._resources(study, store, recorder, work) as resources:
+            result = _noting_numpy(work(resources))
+        if self.autosave and recorder and (recorder.begun or recorder.continues):
+            recorder.finish_or_warn(result)
+        return unless_failed(result)
 
     def run(self, study: Study, earlier: Store | None = None) -> Result:
-        with self._resources(Store.for_study(study, earlier)) as resources:
-            return unless_failed(answer(study, resources))
+        return self._answer(study, Store.for_study(study, earlier), partial(answer, study))
 
     def resume(self, result: Result, study: Study, systems: Iterable[str] | None = None) -> Result:
         """Continue `result` as `study`, which is its own study after `passes.extended`."""
-        with self._resources(Store.for_study(study, result.store)) as resources:
-            return unless_failed(passes.continued(result, study, systems, resources))
+        store, kept = (
+            Store.for_study(study, result.store),
+            None if systems is None else settings.names("systems", systems),
+        )
+        if getattr(study.source, "timeout", None) != getattr(result.study.source, "timeout", None):
+            store.ledger.forget_failures()
+        return self._answer(study, store, partial(passes.continued, result, study, kept))
 
     def estimate(self, study: Study, earlier: Store | None = None) -> forecast.Estimate:
         if study.procedure not in forecast.PROCEDURES:
@@ -63,14 +120,27 @@ class Execution:
 
     def look(self, study: Study, store: Store, reader: Callable[[Supply], _Seen]) -> _Seen:
         """Let `reader` take replications outside any procedure."""
-        with self._resources(store) as resources:
-            supply = resources.open(study)
-            try:
-                return reader(supply)
-            except Halt as halt:
-                raise InputError(halt.fault or "It was cancelled.") from None
-            finally:
-                supply.finish()
+        with self._resources(study, store, self._recorder(), partial(answer, study)) as resources:
+            while True:
+                supply = resources.open(study)
+                try:
+                    return reader(supply)
+                except KeepsFailing as failure:  # a run will leave them out too
+                    study = study.without(failure.systems)
+                except Halt as halt:
+                    raise InputError(halt.fault or "It was cancelled.") from None
+                finally:
+                    supply.finish()
+
+
+def _noting_numpy(result: Result) -> Result:
+    if len(versions := result.store.numpy_versions) < 2:
+        return result
+    message = (
+        f"NumPy has changed from {listing(versions[:-1])} to {versions[-1]} since some replications were simulated. "
+        "Its generators may now give other numbers, so the same seed may not give this run again."
+    )
+    return replace(result, warnings=(*result.warnings, Caveat(NUMPY_CHANGED, message)))
 
 
 def unless_failed(result: Result) -> Result:
@@ -80,10 +150,38 @@ def unless_failed(result: Result) -> Result:
     return result
 
 
+def _saving(
+    study: Study, save: str | PathLike[str] | None, execution: Execution, job: Callable[[Execution], Result]
+) -> Result:
+    if save is None:
+        return job(execution)
+    require_writable(Path(save))
+    if isinstance(study.source, LiveSource) and any(same_file(Path(save), path) for path in study.source.paths()):
+        raise InputError(f"Saving to {save} would overwrite the model. Choose another name.", "save")
+    recorder = Recorder(save)
+    try:
+        result = job(replace(execution, recorder=recorder))
+    except SimulatorError as error:
+        recorder.finish_or_warn(error.result)
+        raise
+    recorder.finish_or_warn(result)
+    return result
+
+
+def handling_failures(study: Study, on_failure: str | None, timeout: float | None) -> Study:
+    """The study, with these in place of its source's own where they are given."""
+    changes = {key: value for key, value in {"on_failure": on_failure, "timeout": timeout}.items() if value is not None}
+    if changes and not isinstance(study.source, LiveSource):
+        raise InputError(f"{listing(list(changes))} can be set only for a simulator, not for '{study.source.kind}'.")
+    return replace(study, source=replace(study.source, **changes)) if changes else study  # type: ignore[type-var]
+
+
 def run(
     study: Study,
     *,
     reuse: Result | None = None,
+    save: str | PathLike[str] | None = None,
+    same_model: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -93,15 +191,18 @@ def run(
 
     Args:
         reuse: an earlier result, whose replications are not simulated again if the source and seed are the same.
-        workers: how many local processes run a Python simulator.
+        save: a file for the run. A simulator's replications are recorded there as they finish.
+        same_model: reuse replications although the model has been edited, because the edit changes no result.
+        workers: how many local processes run a simulator.
         scheduler: the address of a Dask scheduler to run it instead.
         progress: called between blocks of replications.
         cancel: once set, the run stops and returns what is decided.
 
     Raises:
-        SimulatorError: if a Python simulator fails.
+        SimulatorError: if a simulator fails.
     """
-    return Execution(workers, scheduler, progress, cancel).run(study, reuse.store if reuse else None)
+    execution = Execution(workers, scheduler, progress, cancel, same_model=same_model, isolate=False)
+    return _saving(study, save, execution, lambda way: way.run(study, reuse.store if reuse else None))
 
 
 def resume(
@@ -111,6 +212,10 @@ def resume(
     data: FileLike | Iterable[FileLike] = (),
     systems: Iterable[str] | None = None,
     max_replications: int | None = None,
+    on_failure: str | None = None,
+    timeout: float | None = None,
+    save: str | PathLike[str] | None = None,
+    same_model: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -123,13 +228,15 @@ def resume(
         data: files with more recorded replications.
         systems: for RF, ask only about these from now on.
         max_replications: a new budget, for all passes together.
+        on_failure, timeout: in place of the source's own.
 
     The other arguments are those of `run`.
     """
-    study = passes.extended(result.study, add or {}, data, max_replications)
-    return Execution(workers, scheduler, progress, cancel).resume(result, study, systems)
+    study = handling_failures(passes.extended(result.study, add or {}, data, max_replications), on_failure, timeout)
+    execution = Execution(workers, scheduler, progress, cancel, same_model=same_model, isolate=False)
+    return _saving(study, save, execution, lambda way: way.resume(result, study, systems))
 
 
 def estimate(study: Study, *, workers: int = 1, scheduler: str | None = None) -> forecast.Estimate:
     """How many replications a study will take, and which tolerance drives that, from its first stage."""
-    return Execution(workers, scheduler).estimate(study)
+    return Execution(workers, scheduler, isolate=False).estimate(study)

@@ -4,26 +4,31 @@ import json
 import tomllib
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from rscore.basics import settings
-from rscore.basics.archive import Archive, arrays_of, pack, write_atomically
+from rscore.basics.archive import Archive, pack, write_atomically
 from rscore.basics.errors import InputError
 from rscore.question.study import Study
 from rscore.question.study_file import build_study, load_study, study_to_toml
 from rscore.readers import DataFile
-from rscore.runs import saved_answer, saved_data
+from rscore.runs import replaying, saved_answer, saved_data, saved_store
 from rscore.runs.results import Result
-from rscore.sampling.store import Slab, Store
+from rscore.sampling import journal
+from rscore.sampling.store import Store
 from rscore.simulators.calling import Simulate
-from rscore.sources import PythonSource, RecordedSource, Source
+from rscore.sources import LiveSource, PythonSource, RecordedSource, Source
 from rscore.sources.building import build_source
 from rscore.sources.recorded import read_options
 
 FORMAT_VERSION = 2
 SUFFIX = ".rscore"
+
+_JOURNAL = b"\0rscore journal\0\n"  # the archive's comment, and so its last bytes, if records may follow
 
 
 def save_run(result: Result, path: str | PathLike[str]) -> None:
@@ -38,12 +43,36 @@ def load_run(path: str | PathLike[str], *, function: Simulate | None = None) -> 
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    return _open(DataFile(path.name, content), path.resolve().parent, function)
+    result = _open(DataFile(path.name, content), path.resolve().parent, function)
+    result.store.home = path.resolve()
+    return result
+
+
+def peek(path: Path) -> Result | None:
+    """A saved run, for its replications: its answer may lag behind them. None if `path` holds no such thing."""
+    with suppress(OSError, InputError):
+        if is_saved_file(path):
+            return _open(DataFile(path.name, path.read_bytes()), path.resolve().parent, None, catch_up=False)
+    return None
 
 
 def load_either(path: Path) -> Study | Result:
     """Open a study file or a saved run, whichever `path` holds."""
-    return load_run(path) if path.suffix == SUFFIX or zipfile.is_zipfile(path) else load_study(path)
+    saved = path.suffix == SUFFIX or is_saved_file(path) or zipfile.is_zipfile(path)
+    return load_run(path) if saved else load_study(path)
+
+
+def is_saved_file(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return is_saved_run(file.read(64))
+    return False
+
+
+def is_recording(path: Path) -> bool:
+    """Whether a saved run is still being written, or was when it was killed."""
+    return is_saved_file(path) and _JOURNAL in path.read_bytes()
 
 
 def is_saved_run(content: bytes) -> bool:
@@ -56,31 +85,29 @@ def read_uploaded_run(file: DataFile) -> Result:
     return _open(file, None, None)
 
 
-def run_to_bytes(result: Result) -> bytes:
+def run_to_bytes(result: Result, *, journal: bool = False) -> bytes:
+    """With `journal`, records can be appended to it."""
     source = result.study.source
     described, arrays = saved_answer.describe(result)
     manifest: dict[str, Any] = {"format_version": FORMAT_VERSION, **described}
     if isinstance(source, RecordedSource):
         manifest["data"], data = saved_data.describe(source.dataset)
         arrays |= data
-    if isinstance(source, PythonSource):  # a built-in model's replications follow from the seed
-        slabs = list(result.store.slabs)
-        manifest["simulator"] = {
-            "folder": source.folder and str(source.folder),
-            "measures": result.store.measures,
-            "blocks": [[slab.sequence, slab.start] for slab in slabs],
-        }
-        for n, slab in enumerate(slabs):
-            arrays |= arrays_of(f"blocks/{n}", slab)
-    return pack({"run.json": json.dumps(manifest, default=dict), "study.toml": study_to_toml(result.study), **arrays})
+    if isinstance(source, LiveSource):  # a built-in model's replications follow from the seed
+        simulator, tries = saved_store.describe(result.store)
+        manifest["simulator"] = {"folder": source.folder and str(source.folder), **simulator}
+        arrays |= tries
+    texts = {"run.json": json.dumps(manifest, default=dict), "study.toml": study_to_toml(result.study)}
+    return pack({**texts, **arrays}, _JOURNAL if journal else b"")
 
 
-def _open(file: DataFile, folder: Path | None, function: Simulate | None) -> Result:
+def _open(file: DataFile, folder: Path | None, function: Simulate | None, catch_up: bool = True) -> Result:
     if not file.content.startswith(b"PK"):
         raise InputError(f"{file.name} is not a saved run. Make one with `rscore run STUDY --save FILE`.")
     try:
         with settings.blame(file.name):
-            archive = Archive(file.content)
+            packed, recording, records = file.content.partition(_JOURNAL)
+            archive = Archive(packed + recording)
             manifest = json.loads(archive.text("run.json"))
             if manifest["format_version"] > FORMAT_VERSION:
                 raise InputError(
@@ -91,8 +118,12 @@ def _open(file: DataFile, folder: Path | None, function: Simulate | None) -> Res
             study = build_study(
                 table, lambda keys: _source(keys, archive, manifest, folder, function), saved_answer.left_out(manifest)
             )
-            return saved_answer.restore(study, _store(study, archive, manifest), archive, manifest)
-    except InputError:
+            store = Store(study)
+            if isinstance(study.source, LiveSource):
+                saved_store.restore(store, archive, manifest["simulator"], journal.records(records))
+            result = saved_answer.restore(study, store, archive, manifest)
+            return replaying.caught_up(result) if recording and catch_up and store.ledger else result
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # zipfile, zlib, json and NumPy each have their own ways to say so
         raise InputError(f"{file.name} is damaged or incomplete, and cannot be opened: {error}") from error
@@ -108,21 +139,12 @@ def _source(
     if keys["kind"] == RecordedSource.kind:
         options = read_options(**{key: value for key, value in keys.items() if key not in ("kind", "paths")})
         return RecordedSource(saved_data.restore(archive, manifest["data"]), tuple(map(str, keys["paths"])), options)
-    if keys["kind"] != PythonSource.kind:
-        return build_source(keys, _no_files, None)
-    folder, original = beside, manifest["simulator"]["folder"]
+    source = build_source(keys, _no_files, beside)
+    if isinstance(source, PythonSource) and function:
+        source = replace(source, function=function)
+    if not isinstance(source, LiveSource) or not (beside and manifest["simulator"]["folder"]):
+        return source
     # The simulator is where it was; or else it has moved together with the saved run.
-    if beside and original and (Path(original) / keys["function"].rpartition(":")[0]).is_file():
-        folder = Path(original)
-    return PythonSource(function or keys["function"], keys["systems"], folder)
-
-
-def _store(study: Study, archive: Archive, manifest: Any) -> Store:
-    store = Store.for_study(study)
-    if isinstance(study.source, PythonSource):
-        store.measures = settings.names("measures", manifest["simulator"]["measures"])
-        for n, (sequence, start) in enumerate(manifest["simulator"]["blocks"]):
-            systems = archive.array(f"blocks/{n}/systems", "i", None, within=(0, len(study.systems) - 1))
-            values = archive.array(f"blocks/{n}/values", "f", len(store.measures), len(systems), None)
-            store.keep(Slab(int(sequence), systems, int(start), values))
-    return store
+    original = Path(manifest["simulator"]["folder"])
+    stayed = source.is_in(original) or (original.is_dir() and not source.is_in(beside))
+    return replace(source, folder=original) if stayed else source  # type: ignore[type-var]

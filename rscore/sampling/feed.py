@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from rscore.basics import streams
-from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.basics.arrays import Floats, Ints
 from rscore.question.study import Study
-from rscore.sampling.store import Slab, Store
+from rscore.sampling.slabs import Slab
+from rscore.sampling.store import Store
 from rscore.sources import Model
 
 _MOST_DRAWS = 2**24  # random numbers in a block, so that a cancel is heard within a second or so
@@ -23,46 +24,29 @@ class Feed(ABC):
     def __init__(self, study: Study, store: Store) -> None:
         self.study, self.store = study, store
         self.sequence = 0
-        known = study.source.measure_names is not None
-        self._columns = [study.source.column(m) if known else store.measures.index(m) for m in study.inputs]
-        self._keys: dict[int, streams.Keys] = {}
+        self._streams: dict[int, streams.Keys] = {}
 
-    def keys(self, systems: Ints, replications: Ints) -> streams.Keys:
-        if self.sequence not in self._keys:
-            names = self.study.source.stream_keys
-            names = np.zeros_like(names) if self.study.common_random_numbers else names
-            self._keys = {self.sequence: streams.branch(names, self.study.seed, self.sequence)}
-        return streams.output(self._keys[self.sequence][systems], replications)
+    @property
+    def stream_keys(self) -> streams.Keys:
+        names = self.study.source.stream_keys
+        return np.zeros_like(names) if self.study.common_random_numbers else names
 
+    def branches(self, sequence: int) -> streams.Keys:
+        """For each system, the stream whose outputs are its replications' keys."""
+        if sequence not in self._streams:
+            self._streams = {sequence: streams.branch(self.stream_keys, self.study.seed, sequence)}
+        return self._streams[sequence]
+
+    @abstractmethod
     def stride(self, systems: Ints, done: int) -> int:
         """The most replications of each system to draw next. What is kept comes first: it may be enough."""
-        kept = int(self.store.reach(self.sequence)[systems].min()) - done
-        return kept if kept > 0 else self.look_ahead(len(systems), done)
 
     @abstractmethod
-    def look_ahead(self, systems: int, done: int) -> int:
-        """The most replications of each system to simulate before they are known to be needed."""
-
-    @abstractmethod
-    def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
-        """Simulate into `values`, measures by `systems` by `replications`, wherever they are `lacking`."""
+    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
+        """The study's `inputs` by `systems` by the replications from `start` up to `stop`."""
 
     def expect(self, blocks: Sequence[Request]) -> None:  # noqa: B027
         """All of `blocks` are about to be fetched, in this order. What comes after them is not known."""
-
-    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
-        """The study's `inputs` by `systems` by the replications from `start` up to `stop`."""
-        values = self.store.recall(self.sequence, systems, start, stop)
-        if values is None:
-            values = np.full((len(self.store.measures), len(systems), stop - start), np.nan)
-        lacking = np.isnan(values[0])
-        news = lacking.any(axis=1)
-        if news.any():
-            try:
-                self.fill(values, lacking, systems, np.arange(start, stop))
-            finally:  # what finished before a fault or a cancel is kept too
-                self.store.keep(Slab(self.sequence, systems[news], start, values if news.all() else values[:, news]))
-        return values[self._columns]
 
     def failed(self, counts: Ints) -> Ints:
         """Per system, the runs that failed and were set aside on the way to its first `counts` replications."""
@@ -76,12 +60,21 @@ class Feed(ABC):
 class ModelFeed(Feed):
     def __init__(self, study: Study, store: Store, model: Model) -> None:
         super().__init__(study, store)
-        self._model = model
+        self._model, self._slabs = model, store.slabs
+        self._columns = [model.column(measure) for measure in study.inputs]
 
-    def look_ahead(self, systems: int, done: int) -> int:
-        return _MOST_DRAWS // (self._model.effort * systems)
+    def stride(self, systems: Ints, done: int) -> int:
+        kept = int(self._slabs.reach[self.sequence][systems].min()) - done
+        return kept if kept > 0 else _MOST_DRAWS // (self._model.effort * len(systems))
 
-    def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
-        owners, keys = (np.repeat(systems, len(replications)), self.keys(systems[:, None], replications).ravel())
-        cells = slice(None) if lacking.all() else lacking.ravel()
-        values.reshape(len(values), -1)[:, cells] = self._model.simulate(owners[cells], keys[cells])
+    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
+        values = np.full((len(self.store.measures), len(systems), stop - start), np.nan)
+        self._slabs.recall(self.sequence, systems, start, values)
+        lacking = np.isnan(values[0])
+        news = lacking.any(axis=1)
+        if news.any():
+            keys = streams.output(self.branches(self.sequence)[systems, None], np.arange(start, stop)).ravel()
+            owners, cells = np.repeat(systems, stop - start), slice(None) if lacking.all() else lacking.ravel()
+            values.reshape(len(values), -1)[:, cells] = self._model.simulate(owners[cells], keys[cells])
+            self._slabs.keep(self.sequence, Slab(systems[news], start, values if news.all() else values[:, news]))
+        return values[self._columns]

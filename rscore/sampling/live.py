@@ -1,68 +1,153 @@
-"""Replications from the user's simulator, where each one is dear."""
+"""Replications from the user's simulator, where each one is dear and may fail.
 
-import itertools
-import threading
-from collections.abc import Iterator
+Where failures are skipped, a replication is its first try that gave the study's measures. So no other replication
+moves, pairs stay aligned, and it does not matter who made the tries or when.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from numbers import Real
 
 import numpy as np
 
-from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.basics import limits, streams
+from rscore.basics.arrays import Floats, Ints
+from rscore.basics.errors import unknown
 from rscore.question.study import Study
-from rscore.sampling.feed import Feed
-from rscore.sampling.halts import Halt
-from rscore.sampling.store import Slab, Store
-from rscore.sampling.workers import Place, Workers
-from rscore.simulators.calling import Job
-from rscore.sources import PythonSource
+from rscore.sampling.feed import Feed, Request
+from rscore.sampling.halts import KeepsFailing
+from rscore.sampling.ledger import FAILED, RETURNED, Place
+from rscore.sampling.simulation import Simulation
+from rscore.simulators.base import BAD, Job, Outcome
+from rscore.simulators.seeds import ATTEMPTS, whole_seed
+
+_Stretch = tuple[int, int, int]  # of one system's replications: the system, and from one up to another
 
 
 class LiveFeed(Feed):
-    def __init__(
-        self, study: Study, store: Store, source: PythonSource, workers: Workers, cancel: threading.Event
-    ) -> None:
-        super().__init__(study, store)
-        self._source, self._workers, self._cancel = source, workers, cancel
-        self._parameters = list(source.systems.values())
+    def __init__(self, study: Study, simulation: Simulation) -> None:
+        super().__init__(study, simulation.store)
+        self.inputs = study.inputs
+        self._simulation, self._ledger, self._source = simulation, simulation.store.ledger, simulation.source
+        self._parameters = list(self._source.systems.values())
+        self._skip = self._source.on_failure == "skip"
+        self._seed_keys = streams.branch(self.stream_keys, study.seed, "whole").tolist()
+        self._expected: list[Request] = []
+        self._fetched: dict[int, Ints] = {}  # by sequence and system, how far
 
-    def look_ahead(self, systems: int, done: int) -> int:
-        return done // 25
+    def job(self, place: Place) -> Job:
+        sequence, attempt, system, replication = place
+        stream = self.branches(sequence)[[system]]
+        (key,) = streams.output(streams.branch(stream, attempt) if attempt else stream, np.array([replication]))
+        whole = whole_seed(self._seed_keys[system], sequence, attempt, replication)
+        return Job(int(key), whole, self._parameters[system])
 
-    def _jobs(self, systems: Ints, replications: Ints) -> dict[Place, Job]:
-        places = zip(systems.tolist(), replications.tolist(), self.keys(systems, replications).tolist(), strict=True)
-        return {Place(self.sequence, system, r): (seed, self._parameters[system]) for system, r, seed in places}
+    def _stand_in(self, system: int, measure: str) -> float:
+        """For a measure that was not returned: the parameter of that name, if that is a number."""
+        value = self._parameters[system].get(measure)
+        usable = isinstance(value, Real | np.bool_) and abs(float(value)) < limits.MAGNITUDE
+        return float(value) if usable else BAD  # type: ignore[arg-type]
 
-    def _following(self, systems: Ints, start: int) -> Iterator[tuple[Place, Job]]:
-        """What will be needed next if all of `systems` go on."""
-        first = np.maximum(self.store.reach(self.sequence)[systems], start)
-        for step in itertools.count():
-            yield from self._jobs(systems, first + step).items()
+    def objection(self, place: Place, outcome: Outcome) -> str | None:
+        for measure in self.inputs:
+            if measure in outcome.oddities:
+                return f"returned {outcome.oddities[measure]} for '{measure}', where a finite number is needed."
+            if measure not in outcome.values and self._stand_in(place.system, measure) == BAD:
+                return f"did not return '{measure}'. {unknown('measure', measure, outcome.values)}"
+        return None
 
-    def fill(self, values: Floats, lacking: Bools, systems: Ints, replications: Ints) -> None:
-        rows, stages = np.nonzero(lacking)
-        jobs, workers = self._jobs(systems[rows], replications[stages]), self._workers
-        try:
-            spare = self._following(systems, replications[-1] + 1)
-            workers.run(self._source.simulate, self.store.measures, jobs, spare, self._cancel)
-        except KeyboardInterrupt:
-            raise Halt("cancelled") from None
-        finally:
-            for place, row, stage in zip(jobs, rows, stages, strict=True):
-                values[:, row, stage] = workers.values.pop(place, np.nan)
-        for place in jobs:
-            if place in workers.faults:
-                raise self._fault(place.system, place.replication, workers.faults[place])
-        if np.isnan(values[0]).any():
-            raise Halt("cancelled")
+    def _tries(self, first: Place, count: int) -> Floats:
+        """The inputs by tries: BAD where one failed, and NaN where it is still to be made."""
+        endings, values = self._ledger.recall(first, count, self.inputs)
+        if (absent := np.isnan(values)).any():
+            stand_ins = np.array([[self._stand_in(first.system, measure)] for measure in self.inputs])
+            instead = np.where(endings == RETURNED, stand_ins, np.where(endings == FAILED, BAD, np.nan))
+            values[absent] = instead[absent]
+        return values
 
-    def _fault(self, system: int, replication: int, fault: str) -> Halt:
-        where = f"System '{self._source.system_names[system]}', replication {replication + 1}"
-        return Halt("cancelled", f"{where}: the simulator {fault}")
+    def _settled(self, sequence: int, system: int, start: int, stop: int) -> tuple[Floats, Ints]:
+        """The inputs by replications, not finite where lacking; and how many tries at each were set aside."""
+        values = self._tries(Place(sequence, 0, system, start), stop - start)
+        attempts = np.zeros(stop - start, dtype=int)
+        for attempt in range(1, ATTEMPTS + 1 if self._skip else 0):
+            failed = (values == BAD).any(axis=0)
+            if not failed.any():
+                break
+            attempts[failed] = attempt
+            values[:, failed] = self._tries(Place(sequence, attempt, system, start), stop - start)[:, failed]
+        return values, attempts
+
+    def _lacking(self, system: int, start: int, stop: int) -> Iterator[Place]:
+        """The next try at each replication that lacks one, up to the first that has had all its tries."""
+        values, attempts = self._settled(self.sequence, system, start, stop)
+        for offset in np.flatnonzero(~np.isfinite(values).all(axis=0)).tolist():
+            yield Place(self.sequence, int(attempts[offset]), system, start + offset)
+            if attempts[offset] == ATTEMPTS:
+                return
+
+    def stride(self, systems: Ints, done: int) -> int:
+        # What is kept depends on the workers, and a block's end decides whether a failing system is found out.
+        kept = 0 if self._skip else int(self._ledger.reach[self.sequence][systems].min()) - done
+        return kept if kept > 0 else done // 25
+
+    def expect(self, blocks: Sequence[Request]) -> None:
+        self._expected = list(blocks)
+
+    def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
+        blocks, self._expected = [(systems, start, stop), *self._expected], []
+        values = self._recall(systems, start, stop)
+        if len(blocks) > 1 or not np.isfinite(values).all():
+            self._obtain(list(dict.fromkeys((n, a, b) for group, a, b in blocks for n in group.tolist())))
+            values = self._recall(systems, start, stop)
+        fetched = self._fetched.setdefault(self.sequence, np.zeros(len(self._parameters), dtype=int))
+        fetched[systems] = np.maximum(fetched[systems], stop)
+        self._simulation.unasked -= {p for p in self._simulation.unasked if self._was_fetched(p)}
+        return values
+
+    def _was_fetched(self, place: Place) -> bool:
+        return place.sequence == self.sequence and place.replication < self._fetched[self.sequence][place.system]
+
+    def _recall(self, systems: Ints, start: int, stop: int) -> Floats:
+        values = np.full((len(self.inputs), len(systems), stop - start), np.nan)
+        for row in np.flatnonzero(self._ledger.reach[self.sequence][systems] > start).tolist():
+            values[:, row] = self._settled(self.sequence, int(systems[row]), start, stop)[0]
+        return values
+
+    def _obtain(self, stretches: list[_Stretch]) -> None:
+        while True:
+            lacking = dict.fromkeys(place for stretch in stretches for place in self._lacking(*stretch))
+            if not (places := [place for place in lacking if place.attempt < ATTEMPTS]):
+                break
+            # Whatever has come this far is likely to go about as far again.
+            self._simulation.monitor.beyond = sum(start for _, start, _ in stretches) or None
+            self._simulation.obtain(self, places, partial(self._following, stretches))
+            if not self._skip:
+                return
+        if lacking:
+            names = tuple(dict.fromkeys(self._source.system_names[place.system] for place in lacking))
+            last = self._ledger.faults.get(next(iter(lacking))._replace(attempt=ATTEMPTS - 1), "")
+            advice = "Once the cause is mended, resume with --same-model to try again."
+            raise KeepsFailing(names, f"{ATTEMPTS} tries in a row failed, each with another seed. {advice} {last}")
+
+    def _following(self, stretches: list[_Stretch], workers: int) -> Iterator[Place]:
+        """What will be needed next if all these systems go on. It has an end, in case a replication hangs."""
+        stops: dict[int, int] = {}
+        for system, _, stop in stretches:
+            stops[system] = max(stop, stops.get(system, 0))
+        for step in range(max(2 * workers, max(stops.values()) // 10)):
+            for system, stop in stops.items():
+                lacking = self._lacking(system, stop + step, stop + step + 1)
+                yield from (place for place in lacking if not place.attempt)
+
+    def failed(self, counts: Ints) -> Ints:
+        failures, left = np.zeros_like(counts), counts.copy()
+        for sequence in range(self.sequence + 1 if self._skip else 0):
+            share = left if sequence == self.sequence else np.minimum(left, self._fetched.get(sequence, 0))
+            for system in np.flatnonzero(share).tolist():
+                failures[system] += self._settled(sequence, system, 0, int(share[system]))[1].sum()
+            left = left - share
+        return failures
 
     def finish(self) -> Ints:
-        counts = super().finish()
-        for place, values in self._workers.leftovers().items():
-            self.store.keep(
-                Slab(place.sequence, np.array([place.system]), place.replication, np.reshape(values, (-1, 1, 1)))
-            )
-            counts[place.system] += 1
-        return counts
+        systems = [place.system for place in self._simulation.wind_down(self)]
+        return np.bincount(np.array(systems, dtype=int), minlength=len(self._parameters))

@@ -1,79 +1,79 @@
 """Replications already simulated, kept for the next run."""
 
-from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
-from rscore.basics import limits
 from rscore.basics.arrays import Floats, Ints
 from rscore.question.study import Study
-from rscore.sources import Model, Source
+from rscore.sampling.ledger import Ledger, Place
+from rscore.sampling.slabs import Slabs
+from rscore.simulators.fingerprint import Fingerprint, ModelChanged
+from rscore.sources import LiveSource, PythonSource
 
 
-@dataclass(frozen=True, eq=False)
-class Slab:
-    """`values` is measures by `systems` (ascending) by replications from `start`; NaN where unfinished."""
-
-    sequence: int
-    systems: Ints
-    start: int
-    values: Floats
-
-
-@dataclass(eq=False)
 class Store:
-    """The replications of one source under one seed.
+    """The replications of one source under one seed: a built-in model's in `slabs`, a simulator's in `ledger`.
 
-    A built-in model's are kept up to `limits.KEPT_BYTES`, and simulated again past that.
-    A Python simulator's are all kept.
+    Attributes:
+        fingerprint: of the simulator that filled the ledger, if that is known.
+        numpy_versions: those under which it did.
+        home: the file in which it was last recorded.
     """
 
-    source: Source
-    seed: int
-    common: bool
-    measures: tuple[str, ...]
-    slabs: list[Slab] = field(default_factory=list)
-    size: int = 0
-    _reach: dict[int, Ints] = field(default_factory=dict)
+    def __init__(self, study: Study) -> None:
+        self.source, self.seed, self.common = study.source, study.seed, bool(study.common_random_numbers)
+        self.slabs, self.ledger = Slabs(len(self.source.system_names)), Ledger(len(self.source.system_names))
+        self.fingerprint: Fingerprint | None = None
+        self.numpy_versions: tuple[str, ...] = ()
+        self.home: Path | None = None
 
     @classmethod
     def for_study(cls, study: Study, earlier: "Store | None" = None) -> "Store":
         """`earlier`, if it holds this study's replications; otherwise an empty store."""
-        wanted = cls(
-            study.source, study.seed, bool(study.common_random_numbers), study.source.measure_names or study.inputs
-        )
-        same = earlier and (earlier.source, earlier.seed, earlier.common) == (study.source, study.seed, wanted.common)
-        return earlier if earlier and same and set(wanted.measures) <= set(earlier.measures) else wanted
+        if earlier and (earlier.seed, earlier.common) == (study.seed, bool(study.common_random_numbers)):
+            ours, theirs = study.source, earlier.source
+            if ours.same_replications(theirs) if isinstance(ours, LiveSource) else ours == theirs:
+                return earlier
+        return cls(study)
 
     @property
-    def holds_anything(self) -> bool:
-        return not all(np.isnan(slab.values).all() for slab in self.slabs)
+    def measures(self) -> tuple[str, ...]:
+        """The source's measures. A simulator's are those for which it has returned a number so far."""
+        return self.source.measure_names or self.ledger.measures
 
-    def recall(self, sequence: int, systems: Ints, start: int, stop: int) -> Floats | None:
-        """The replications asked for, with NaN for those not kept; None if none are."""
-        found = None
-        if self.reach(sequence)[systems].max() <= start:
-            return None
-        for slab in self.slabs:
-            first, last = max(start, slab.start), min(stop, slab.start + slab.values.shape[2])
-            if first >= last or slab.sequence != sequence:
-                continue
-            _, here, there = np.intersect1d(systems, slab.systems, assume_unique=True, return_indices=True)
-            if found is None:
-                found = np.full((len(self.measures), len(systems), stop - start), np.nan)
-            place = np.s_[:, here, first - start : last - start]
-            found[place] = np.fmax(found[place], slab.values[:, there, first - slab.start : last - slab.start])
-        return found
-
-    def keep(self, slab: Slab) -> None:
-        if not isinstance(self.source, Model) or self.size + slab.values.nbytes <= limits.KEPT_BYTES:
-            self.slabs.append(slab)
-            self.size += slab.values.nbytes
-            reach = self.reach(slab.sequence)
-            reach[slab.systems] = np.maximum(reach[slab.systems], slab.start + slab.values.shape[2])
+    @property
+    def size(self) -> int:
+        return self.slabs.size + self.ledger.size
 
     def reach(self, sequence: int) -> Ints:
         """Per system, how far into a sequence its kept replications go."""
-        if sequence not in self._reach:
-            self._reach[sequence] = np.zeros(len(self.source.system_names), dtype=int)
-        return self._reach[sequence]
+        return np.maximum(self.slabs.reach[sequence], self.ledger.reach[sequence])
+
+    def recall(self, sequence: int, systems: Ints, start: int, stop: int) -> Floats | None:
+        """`measures` by `systems` by replications, with NaN for no number; None if none are kept."""
+        measures = self.measures
+        values = np.full((len(measures), len(systems), stop - start), np.nan)
+        self.slabs.recall(sequence, systems, start, values)
+        for row, system in enumerate(systems.tolist() if self.ledger else ()):
+            values[:, row] = self.ledger.recall(Place(sequence, 0, system, start), stop - start, measures)[1]
+        return np.where(np.isfinite(values), values, np.nan) if np.isfinite(values).any() else None
+
+    def absorb(self, other: "Store") -> None:
+        """Take in what another store of the same replications has and this one lacks."""
+        if not self.ledger:
+            self.fingerprint, self.numpy_versions = other.fingerprint, ()
+        self.numpy_versions = tuple(dict.fromkeys([*self.numpy_versions, *other.numpy_versions]))
+        self.ledger.extend(*other.ledger.table())
+        self.ledger.faults = other.ledger.faults | self.ledger.faults
+
+    def admit(self, now: Fingerprint, same_model: bool) -> None:
+        """Let a simulator add to the ledger, if it is the one that filled it or the user says it is as good."""
+        if same_model:
+            self.ledger.forget_failures()
+        if same_model or self.fingerprint is None or not self.ledger:
+            self.fingerprint = now
+        elif changes := self.fingerprint.changes(now):
+            raise ModelChanged(changes)
+        if isinstance(self.source, PythonSource):
+            self.numpy_versions = tuple(dict.fromkeys([*(self.numpy_versions if self.ledger else ()), np.__version__]))

@@ -1,137 +1,205 @@
-"""Running a Python simulator here, in local processes or on a Dask cluster."""
+"""Where replications run: in this process, in local ones or on a Dask cluster."""
 
-import itertools
+import queue
+import signal
 import threading
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import ExitStack
-from functools import partial
-from typing import NamedTuple, Self
+import time
+import uuid
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from types import FrameType
+from typing import Any
 
-from rscore.basics import settings
+import cloudpickle
+
 from rscore.basics.errors import InputError
-from rscore.simulators import calling
-from rscore.simulators.calling import Batch, Job
+from rscore.sampling.ledger import Place
+from rscore.simulators import remote
+from rscore.simulators.base import Job, Outcome, Simulator
+from rscore.simulators.process import Process, Task
 
-_TASK_SECONDS = 0.03  # quick replications travel in groups this long, to be worth the trip
 _POLL_SECONDS = 0.1
-_PARTING_SECONDS = 1.0  # how long a finished run waits for replications that it no longer needs
-
-Task = Callable[[Sequence[Job]], Batch]
-
-
-class Place(NamedTuple):
-    """Which replication a job is."""
-
-    sequence: int
-    system: int
-    replication: int
+_CENSUS_SECONDS = 1.0
+_CONNECT_SECONDS, _FIRST_WORKER_SECONDS = 10, 60
 
 
-class Workers:
-    """Where replications run. Processes start on first use and end with the `with` block.
+class Workers(ABC):
+    """Takes tasks of jobs, and gives back their outcomes.
 
-    What has finished waits in `values`, and what has failed in `faults`.
+    Attributes:
+        count: how many replications run at once.
+        depth: how many tasks each needs in hand to be kept busy.
+        trip: quick replications travel in groups of this many seconds.
+        running: each task under way, with its places and when it was handed over.
+        trouble: why no task can run just now.
     """
 
-    def __init__(self, count: int = 1, scheduler: str | None = None) -> None:
-        self.count = settings.WORKERS.check(count)
-        self.values: dict[Place, list[float]] = {}
-        self.faults: dict[Place, str] = {}
-        self._scheduler = scheduler
-        self._executor: Executor | None = None
-        self._running: dict[Future[Batch], list[Place]] = {}
-        self._cleanup = ExitStack()
-        self._seconds = _TASK_SECONDS
+    depth, trip = 1, 0.002
 
-    def __enter__(self) -> Self:
-        return self
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self.running: dict[Future[list[Outcome]], tuple[list[Place], float]] = {}
+        self.trouble: str | None = None
 
-    def __exit__(self, *_: object) -> None:
-        self._cleanup.close()
+    @abstractmethod
+    def _perform(self, jobs: list[Job]) -> Future[list[Outcome]]: ...
 
-    def run(
-        self,
-        simulate: calling.Simulate,
-        measures: Sequence[str],
-        jobs: Mapping[Place, Job],
-        spare: Iterator[tuple[Place, Job]],
-        cancel: threading.Event,
-    ) -> None:
-        """Return once all `jobs` are done, one has failed, or `cancel` is set.
+    def close(self) -> None:
+        """Drop whatever is under way."""
+        self.running.clear()
 
-        Workers that would otherwise wait for the last of them start on `spare` jobs, which may outlast the call.
-        """
-        task = partial(calling.run_jobs, simulate, measures)
-        if self.count == 1 and self._scheduler is None:
-            for place, job in jobs.items():
-                if cancel.is_set() or self.faults:
-                    break
-                self._record([place], task([job]))
-            return
+    def submit(self, jobs: Mapping[Place, Job]) -> None:
+        self.running[self._perform(list(jobs.values()))] = list(jobs), time.monotonic()
 
-        self._executor = self._executor or self._start()
-        begun = {*self.values, *self.faults, *itertools.chain(*self._running.values())}
-        queue = deque(item for item in jobs.items() if item[0] not in begun)
-        spare = (item for item in spare if item[0] not in begun)
-        while not cancel.is_set() and not any(place in jobs for place in self.faults):
-            if not queue and not any(places[0] in jobs for places in self._running.values()):
-                return
-            # Two tasks a worker keep it busy, and leave little to wait for after a cancel.
-            while len(self._running) < 2 * self.count:
-                size = max(1, min(int(_TASK_SECONDS / self._seconds), len(queue) // (2 * self.count)))
-                self._submit(task, dict([queue.popleft() for _ in range(size)] if queue else [next(spare)]))
-            self._collect(_POLL_SECONDS)
-        while self._running:
-            self._collect(_POLL_SECONDS)
-
-    def leftovers(self) -> dict[Place, list[float]]:
-        """The spare jobs that were never asked for."""
-        wait(self._running, _PARTING_SECONDS)
-        self._collect(0)
-        return self.values
-
-    def _submit(self, task: Task, jobs: Mapping[Place, Job]) -> None:
-        assert self._executor is not None
-        try:
-            future = self._executor.submit(task, list(jobs.values()))
-        except Exception as error:  # the pool has broken, or the function cannot be sent
-            future = Future()
-            future.set_exception(error)
-        self._running[future] = list(jobs)
-
-    def _collect(self, seconds: float) -> None:
-        for future in wait(self._running, seconds, FIRST_COMPLETED).done:
+    def collect(self) -> list[tuple[Place, Outcome | None]]:
+        """What ends within a moment. A job has no outcome if an earlier one of its task ended the worker."""
+        ended: list[tuple[Place, Outcome | None]] = []
+        for future in wait(self.running, _POLL_SECONDS, FIRST_COMPLETED).done:
+            places, _ = self.running.pop(future)
             try:
-                batch = future.result()
+                outcomes: list[Any] = future.result()
             except Exception as error:
                 cause = f"{type(error).__name__}: {error}".strip().partition("\n")[0]
-                batch = Batch([], 0.0, f"lost its worker at or near this point ({cause})")
-            self._record(self._running.pop(future), batch)
+                outcomes = [Outcome(fault=f"A replication lost its worker ({cause}).", blame="setup")]
+            ended += zip(places, outcomes + [None] * len(places), strict=False)
+        return ended
 
-    def _record(self, places: list[Place], batch: Batch) -> None:
-        self.values.update(zip(places, batch.values, strict=False))
-        if batch.values:
-            self._seconds = max(batch.seconds / len(batch.values), 1e-6)
-        if batch.fault:
-            self.faults[places[len(batch.values)]] = batch.fault
 
-    def _start(self) -> Executor:
-        if self._scheduler is None:
-            from loky import ProcessPoolExecutor
+class Here(Workers):
+    """In the caller's own thread, where a debugger and the program's variables can be reached."""
 
-            pool = ProcessPoolExecutor(self.count, initializer=calling.ignore_interrupts)
-            self._cleanup.callback(pool.shutdown, kill_workers=True)
-            return pool
+    trip = 0.0
+
+    def __init__(self, simulator: Simulator) -> None:
+        super().__init__(1)
+        self._simulator, self._takes_seed = simulator, simulator.prepare()
+        self._jobs: list[Job] = []
+
+    def _perform(self, jobs: list[Job]) -> Future[list[Outcome]]:
+        self._jobs = jobs
+        return Future()
+
+    def collect(self) -> list[tuple[Place, Outcome | None]]:
+        ended: list[tuple[Place, Outcome | None]] = []
+        for places, _ in self.running.values():
+            with _interrupts_kept():
+                ended += zip(places, [self._simulator.attempt(j, self._takes_seed) for j in self._jobs], strict=True)
+        self.running.clear()
+        return ended
+
+
+@contextmanager
+def _interrupts_kept() -> Iterator[None]:
+    """Ctrl-C also ends a program that the model runs. So it must not be lost, even if the model catches it."""
+    heard, earlier = [], signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(earlier):
+        yield
+        return
+
+    def hear(number: int, frame: FrameType | None) -> None:
+        heard.append(number)
+        earlier(number, frame)
+
+    signal.signal(signal.SIGINT, hear)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    if heard:
+        raise KeyboardInterrupt
+
+
+def _packed(value: object) -> bytes:
+    try:
+        return cloudpickle.dumps(value)
+    except Exception as error:  # each object refuses in its own way
+        raise InputError(f"The simulator or a parameter cannot be sent to a worker: {error}", "function") from None
+
+
+class _Elsewhere(Workers):
+    def __init__(self, count: int, simulator: Simulator, timeout: float | None) -> None:
+        super().__init__(count)
+        self._simulator, self._timeout = _packed(simulator), timeout
+
+    def _task(self, jobs: list[Job]) -> Task:
+        return Task(self._simulator, _packed(jobs), len(jobs), self._timeout)
+
+
+class Local(_Elsewhere):
+    def __init__(self, count: int, simulator: Simulator, timeout: float | None) -> None:
+        super().__init__(count, simulator, timeout)
+        self._processes = [Process() for _ in range(count)]
+        self._free = queue.LifoQueue[Process]()
+        for process in self._processes:
+            self._free.put(process)
+        self._threads = ThreadPoolExecutor(count)
+
+    def _perform(self, jobs: list[Job]) -> Future[list[Outcome]]:
+        return self._threads.submit(self._run, self._task(jobs))
+
+    def _run(self, task: Task) -> list[Outcome]:
+        process = self._free.get()
+        try:
+            return process.run(task)
+        finally:
+            self._free.put(process)
+
+    def close(self) -> None:
+        super().close()
+        with ThreadPoolExecutor(self.count) as closers:
+            closers.map(Process.close, self._processes)
+        self._threads.shutdown()
+
+
+class Cluster(_Elsewhere):
+    depth, trip = 2, 0.03
+
+    def __init__(self, address: str, simulator: Simulator, timeout: float | None) -> None:
+        super().__init__(1, simulator, timeout)
         try:
             from distributed import Client
         except ImportError:
             raise InputError("A scheduler needs Dask: pip install distributed", "scheduler") from None
         try:
-            client = self._cleanup.enter_context(Client(self._scheduler, timeout=10, set_as_default=False))
-            client.wait_for_workers(1, timeout=60)
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(f"Cannot use the Dask scheduler at {self._scheduler}: {error}", "scheduler") from None
-        self.count = sum(client.nthreads().values())
-        return client.get_executor(pure=False)
+            raise InputError(f"Cannot use the Dask scheduler at {address}: {error}", "scheduler") from None
+        self._address, self._run, self._executor = address, uuid.uuid4().hex, self._client.get_executor(pure=False)
+        self._deadline: float | None = time.monotonic() + _FIRST_WORKER_SECONDS
+        self._counted = 0.0
+        self._census()
+
+    def _census(self) -> None:
+        self._counted, where = time.monotonic(), f"The Dask scheduler at {self._address}"
+        try:
+            threads = sum(self._client.nthreads(callback_timeout=_CENSUS_SECONDS * 2).values())
+        except Exception:  # Dask has many ways to say that a connection is gone
+            self.trouble = f"{where} does not answer."
+            return
+        if not threads and self._deadline and self._counted > self._deadline:
+            raise InputError(f"{where} has had no workers for {_FIRST_WORKER_SECONDS} seconds.", "scheduler")
+        self.count, self.trouble = max(threads, 1), None if threads else f"{where} has no workers. Waiting for one."
+        self._deadline = None if threads else self._deadline
+
+    def _perform(self, jobs: list[Job]) -> Future[list[Outcome]]:
+        task = self._task(jobs)
+        try:
+            return self._executor.submit(remote.perform, self._run, task)
+        except Exception as error:  # the client has lost its scheduler
+            future = Future[list[Outcome]]()
+            future.set_exception(error)
+            return future
+
+    def collect(self) -> list[tuple[Place, Outcome | None]]:
+        if time.monotonic() > self._counted + _CENSUS_SECONDS:
+            self._census()
+        return super().collect()
+
+    def close(self) -> None:
+        super().close()
+        with suppress(Exception):  # if this fails, they end by themselves a little later
+            if not self.trouble:
+                self._client.run(remote.release, self._run, on_error="ignore")
+        self._client.close()

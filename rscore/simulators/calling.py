@@ -1,109 +1,128 @@
-"""Calling the user's simulator, and checking what it returns."""
+"""Calling a Python function so that no replication can affect another."""
 
-import math
-import signal
-import sys
-import time
+import copy
+import inspect
+import random
+import reprlib
+import threading
 import traceback
-import types
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
 
-from rscore.basics import limits
 from rscore.basics.errors import InputError, unknown
+from rscore.simulators import scripts
+from rscore.simulators.base import Failure, Job, Simulator
+from rscore.simulators.fingerprint import Fingerprint, code_digest, is_users, text_digest
+from rscore.simulators.scripts import Script
 
 Simulate = Callable[..., Mapping[str, float]]
-Job = tuple[int, Mapping[str, Any]]  # a replication's seed and its system's parameters
+
+_ONE_AT_A_TIME = threading.RLock()  # a process has one set of global generators, however many threads it has
+_BRIEFLY = reprlib.Repr()
+_BRIEFLY.maxlist = _BRIEFLY.maxtuple = _BRIEFLY.maxdict = 50
+_BRIEFLY.maxstring = _BRIEFLY.maxother = 300
 
 
-@dataclass(frozen=True)
-class Script:
-    """A function in a Python file. The text travels too, because a cluster's workers may lack the file."""
+class Function(Simulator):
+    """A function, or the one called `name` in a script."""
 
-    path: Path
-    name: str
-    text: bytes
+    def __init__(self, origin: Simulate | Script, name: str) -> None:
+        self.origin, self.name = origin, name
+        self._ready: tuple[Simulate, inspect.Parameter | None] | None = None
 
-    def __call__(self, /, rng: np.random.Generator, **parameters: Any) -> Mapping[str, float]:
-        return load(self)(rng, **parameters)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Function, (self.origin, self.name)
+
+    def prepare(self) -> bool:
+        with _own_generators(0):
+            function = _load(self.origin, self.name) if isinstance(self.origin, Script) else self.origin
+        first = None
+        with suppress(TypeError, ValueError):  # a compiled function may have no signature
+            first = next(iter(inspect.signature(function).parameters.values()), None)
+        self._ready = function, (first if first and first.name == "seed" else None)
+        return self._ready[1] is not None
+
+    def replicate(self, job: Job) -> Mapping[Any, Any]:
+        assert self._ready is not None
+        (function, seed), keywords = self._ready, {name: _copied(value) for name, value in job.parameters.items()}
+        arguments: list[Any] = [job.seed if seed else np.random.default_rng(job.key)]
+        if seed and seed.kind == seed.KEYWORD_ONLY:
+            keywords["seed"] = arguments.pop()
+        with _own_generators(job.key):
+            try:
+                returned = function(*arguments, **keywords)
+            except (Exception, SystemExit) as error:
+                raise Failure(_raised(error)) from error
+        if not hasattr(returned, "keys"):
+            raise Failure(f"returned a {type(returned).__name__}, not a mapping of measure to number.")
+        return returned
+
+    def call_text(self, job: Job, takes_seed: bool) -> str:
+        first = f"seed={job.whole}" if takes_seed else f"numpy.random.default_rng({job.key})"
+        rest = (f"{name}={_BRIEFLY.repr(value)}" for name, value in job.parameters.items())
+        return f"{self.name}({', '.join([first, *rest])})"
+
+    def fingerprint(self) -> Fingerprint:
+        texts = script.texts if (script := self.script) else {}
+        code = "" if isinstance(self.origin, Script) else code_digest(self.origin)
+        return Fingerprint({name: text_digest(text) for name, text in texts.items()}, code)
+
+    def paths(self) -> list[Path]:
+        return [Path(script.path(name)) for name in script.texts] if (script := self.script) else []
+
+    @property
+    def script(self) -> Script | None:
+        if isinstance(self.origin, Script):
+            return self.origin
+        with suppress(AttributeError, OSError, ValueError):
+            return Script.read(Path(self.origin.__code__.co_filename))
+        return None
 
 
-@lru_cache(maxsize=8)
-def load(script: Script) -> Simulate:
-    module = types.ModuleType(f"rscore_model_{script.path.stem}")
-    module.__file__ = str(script.path)
-    sys.modules[module.__name__] = module  # dataclasses look their module up here
-    if str(script.path.parent) not in sys.path:
-        sys.path.insert(0, str(script.path.parent))  # the model may import files beside it
+def _copied(value: Any) -> Any:
     try:
-        exec(compile(script.text, script.path, "exec"), module.__dict__)
+        return copy.deepcopy(value)
+    except Exception:  # such as a lock or a connection
+        return value
+
+
+@contextmanager
+def _own_generators(key: int) -> Iterator[None]:
+    """Seed the global generators, for a model that draws from them unseeded, and then give the caller's back."""
+    with _ONE_AT_A_TIME:
+        ours, numpys = random.getstate(), np.random.get_state(legacy=False)  # noqa: NPY002
+        random.seed(key)
+        np.random.seed([key & 0xFFFFFFFF, key >> 32, 1])  # noqa: NPY002 - the 1 sets it apart from the other
+        try:
+            yield
+        finally:
+            random.setstate(ours)
+            np.random.set_state(numpys)  # noqa: NPY002
+
+
+def _load(script: Script, name: str) -> Simulate:
+    try:
+        module = scripts.load(script)
     except (Exception, SystemExit) as error:
-        raise InputError(f"Loading {script.path.name} {_raised(error)}", "function") from error
-    functions = {name: value for name, value in vars(module).items() if callable(value)}
-    if script.name not in functions:
-        raise unknown(f"function in {script.path.name}", script.name, functions, "function")
-    return functions[script.name]
+        raise InputError(f"Loading {script.name} {_raised(error)}", "function") from error
+    functions = {key: value for key, value in vars(module).items() if callable(value)}
+    if name not in functions:
+        raise unknown(f"function in {script.name}", name, functions, "function")
+    return functions[name]
 
 
 def _raised(error: BaseException) -> str:
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
-    where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"raised {type(error).__name__}: {error}{where}."
-
-
-def call(simulate: Simulate, job: Job) -> Mapping[str, Any]:
-    """One replication. An InputError's message continues the words 'The simulator'."""
-    seed, parameters = job
-    function = load(simulate) if isinstance(simulate, Script) else simulate
-    try:
-        returned = function(np.random.default_rng(seed), **parameters)
-    except (Exception, SystemExit) as error:
-        raise InputError(_raised(error)) from error
-    if not hasattr(returned, "keys"):
-        raise InputError(f"returned a {type(returned).__name__}, not a mapping of measure to number.")
-    return returned
-
-
-def _values(returned: Mapping[str, Any], measures: Sequence[str]) -> list[float]:
-    values = []
-    for measure in measures:
-        if measure not in returned:
-            raise InputError(f"did not return '{measure}'. {unknown('measure', measure, map(str, returned.keys()))}")
-        value = returned[measure]
-        try:
-            number = math.nan if isinstance(value, str | bytes) else float(value)
-        except (TypeError, ValueError, OverflowError):
-            number = math.nan
-        if not abs(number) < limits.MAGNITUDE:
-            raise InputError(f"returned {str(value)[:40]} for '{measure}', where a finite number is needed.")
-        values.append(number)
-    return values
-
-
-@dataclass(frozen=True)
-class Batch:
-    """The values of the jobs that finished. If there is a `fault`, it is that of the next job."""
-
-    values: list[list[float]]
-    seconds: float
-    fault: str | None
-
-
-def run_jobs(simulate: Simulate, measures: Sequence[str], jobs: Sequence[Job]) -> Batch:
-    values, fault, start = [], None, time.perf_counter()
-    try:
-        for job in jobs:
-            values.append(_values(call(simulate, job), measures))
-    except InputError as error:
-        fault = str(error)
-    return Batch(values, time.perf_counter() - start, fault)
-
-
-def ignore_interrupts() -> None:
-    """Ctrl-C reaches every process; only the main one should act on it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """The error, and the last of the user's own lines on the way to it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    if type(error.__cause__) is type(error) and error.__cause__:  # SimPy raises a copy, far from the fault
+        frames.extend(traceback.extract_tb(error.__cause__.__traceback__))
+    said = f"raised {type(error).__name__}: {error}".removesuffix(": ")
+    for frame in reversed(frames):
+        if is_users(frame.filename):
+            line = f"\n    {frame.line}" if frame.line else ""
+            return f"{said} ({PureWindowsPath(frame.filename).name}, line {frame.lineno}).{line}"
+    return f"{said}."

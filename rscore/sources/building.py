@@ -9,20 +9,35 @@ from rscore.basics import settings
 from rscore.basics.errors import InputError
 from rscore.basics.keys import build, check_keys
 from rscore.readers import DataFile, ReadOptions
-from rscore.sources import BernoulliSource, InventorySource, NormalSource, PythonSource, RecordedSource, Source
+from rscore.simulators import parameters
+from rscore.sources import (
+    BernoulliSource,
+    CommandSource,
+    InventorySource,
+    NormalSource,
+    PythonSource,
+    RecordedSource,
+    Source,
+)
 
 _MODELS = {model.kind: model for model in (InventorySource, NormalSource, BernoulliSource)}
+LIVE = {source.kind: source for source in (PythonSource, CommandSource)}
+
+
+def _kind(table: Mapping[str, Any]) -> str:
+    if "kind" not in table:
+        raise InputError("The key 'kind' is missing from [source].", "kind")
+    return settings.choice("kind", table["kind"], [*_MODELS, RecordedSource.kind, *LIVE])
 
 
 def build_source(table: Mapping[str, Any], find: Callable[[str], DataFile], folder: Path | None) -> Source:
     """The source of a [source] table. `find` gets a data file by its path; code is looked for in `folder`."""
-    keys = dict(table)
-    if "kind" not in keys:
-        raise InputError("The key 'kind' is missing from [source].", "kind")
-    kind = settings.choice("kind", keys.pop("kind"), [*_MODELS, RecordedSource.kind, PythonSource.kind])
-    if kind == PythonSource.kind:
-        check_keys("[source]", keys, ["function", "systems"], ["function", "systems"])
-        return PythonSource(folder=folder, **keys)
+    kind, keys = _kind(table), {key: value for key, value in table.items() if key != "kind"}
+    if live := LIVE.get(kind):
+        check_keys("[source]", keys, live.study_keys(), [live.model_key, "grid" if "grid" in keys else "systems"])
+        if "grid" in keys and "systems" in keys:
+            raise InputError("Give either systems or a grid, not both.", "grid")
+        return live(folder=folder, **parameters.read(keys))
     if kind == RecordedSource.kind:
         check_keys("[source]", keys, ["paths", *(f.name for f in fields(ReadOptions))], ["paths"])
         paths = settings.names("paths", keys.pop("paths"))
@@ -32,9 +47,9 @@ def build_source(table: Mapping[str, Any], find: Callable[[str], DataFile], fold
 
 def build_uploaded_source(table: Mapping[str, Any], find: Callable[[str], DataFile]) -> Source:
     """The same for a study that came through a browser, which may name no code."""
-    if table.get("kind") == PythonSource.kind:
+    if _kind(table) in LIVE:
         raise InputError(
-            "This study runs Python code, which is never loaded from an upload. "
+            "This study runs code, which is never loaded from an upload. "
             "Start the dashboard with `rscore app STUDY` instead.",
             "kind",
         )

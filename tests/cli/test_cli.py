@@ -37,8 +37,11 @@ def test_the_json_is_the_librarys(command):
 def test_people_get_the_answer_first(command, procedure):
     text = command(f"run study.toml --procedure {procedure}")
     starts = {"feasibility": "2 of 4 systems meet y ≤ 1", "best": "B is the best choice", "portfolio": "As the limits"}
-    assert text.startswith("D is the best" if procedure == "kn" else starts[METHODS[procedure].answer])
-    assert ("not proven" in " ".join(text.split())) == (not METHODS[procedure].proven)
+    proven = METHODS[procedure].proven
+    starts["best"] = starts["best"] if proven else "B looks best, but that is not proven"
+    start = starts[METHODS[procedure].answer]
+    assert text.startswith("D looks best, but there are doubts" if procedure == "kn" else start)
+    assert ("not proven" in " ".join(text.split())) == (not proven)
 
 
 @pytest.mark.parametrize("example", ["suppliers", "clinic", "warehouse"])
@@ -56,7 +59,7 @@ def test_save_and_resume_with_thresholds(command):
 def test_resume_with_data_notices_a_repeat(command, tmp_path):
     (tmp_path / "more.csv").write_bytes((bundle.ROOT / "data" / "warehouse-more.csv").read_bytes())
     text = command("run warehouse --save a.rscore")
-    assert "not yet guaranteed" in " ".join(text.split()) and "To simulate next" in text
+    assert "not proven" in " ".join(text.split()) and "To simulate next" in text
     assert command("resume a.rscore --data more.csv --save a.rscore --json")["best"]["system"] == "Zoned, two docks"
     assert "already" in command("resume a.rscore --data more.csv", 2)
 

@@ -137,7 +137,7 @@ def test_ctrl_c_gives_a_partial_result_that_resumes(folder, workers):
         time.sleep(0.05)
     os.killpg(process.pid, signal.SIGINT)
     assert finish(process)[0]["status"] == "cancelled"
-    resumes_without_repeating(folder, "a.rscore")
+    resumes_without_repeating(folder, "a.rscore", lost=workers)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,73 @@
+"""A built-in model's replications, kept as the blocks in which they were drawn."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rscore.basics import limits
+from rscore.basics.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Slab:
+    """`values` is measures by `systems` (ascending) by replications from `start`."""
+
+    systems: Ints
+    start: int
+    values: Floats
+
+    @cached_property
+    def members(self) -> int:
+        return _bits(self.systems)
+
+
+def _bits(systems: Ints) -> int:
+    """A set of systems as one number: a guided run leaves thousands of slabs to be ruled out quickly."""
+    present = np.zeros(systems[-1] + 1, dtype=bool)
+    present[systems] = True
+    return int.from_bytes(np.packbits(present, bitorder="little").tobytes(), "little")
+
+
+def _bands(start: int, stop: int) -> range:
+    """Replications fall into bands, each about a tenth wider than the last."""
+    return range(int(np.log1p(start) * 10), int(np.log1p(stop - 1) * 10) + 1)
+
+
+def reaches(systems: int) -> defaultdict[int, Ints]:
+    """By sequence and system, how far the kept replications go."""
+    return defaultdict(np.zeros(systems, dtype=int).copy)
+
+
+class Slabs:
+    """Up to `limits.KEPT_BYTES` are kept. Past that they are simulated again."""
+
+    def __init__(self, systems: int) -> None:
+        self.size = 0
+        self.reach = reaches(systems)
+        self._unfiled: list[tuple[int, Slab]] = []  # most are never looked for
+        self._bands = defaultdict[tuple[int, int], list[Slab]](list)
+
+    def keep(self, sequence: int, slab: Slab) -> None:
+        if self.size + slab.values.nbytes <= limits.KEPT_BYTES:
+            self._unfiled.append((sequence, slab))
+            self.size += slab.values.nbytes
+            reach = self.reach[sequence]
+            reach[slab.systems] = np.maximum(reach[slab.systems], slab.start + slab.values.shape[2])
+
+    def recall(self, sequence: int, systems: Ints, start: int, values: Floats) -> None:
+        """Put what is kept into `values`: measures by `systems` by the replications from `start`."""
+        if self.reach[sequence][systems].max() <= start:
+            return
+        while self._unfiled:
+            its_sequence, slab = self._unfiled.pop()
+            for band in _bands(slab.start, slab.start + slab.values.shape[2]):
+                self._bands[its_sequence, band].append(slab)
+        stop, wanted = start + values.shape[2], _bits(systems)
+        for slab in {slab for band in _bands(start, stop) for slab in self._bands[sequence, band]}:
+            first, last = max(start, slab.start), min(stop, slab.start + slab.values.shape[2])
+            if first < last and slab.members & wanted:
+                _, here, there = np.intersect1d(systems, slab.systems, assume_unique=True, return_indices=True)
+                kept = slab.values[:, there, first - slab.start : last - slab.start]
+                values[:, here, first - start : last - start] = kept

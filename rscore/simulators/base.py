@@ -1,0 +1,109 @@
+"""What every kind of simulator offers, and what comes of one replication."""
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from rscore.basics import limits
+from rscore.basics.errors import InputError
+from rscore.simulators.fingerprint import Fingerprint
+
+BAD = math.inf  # in place of anything that is not a usable number
+
+Parameters = Mapping[str, Any]
+
+
+class Job(NamedTuple):
+    """One replication. `key` seeds a generator; `whole` is for a model that takes a number, or 0 if none is left."""
+
+    key: int
+    whole: int
+    parameters: Parameters
+
+    @property
+    def seed(self) -> int:
+        if not self.whole:
+            raise InputError("This run needs more whole-number seeds than there are. Use 'zak+' or 'guided'.")
+        return self.whole
+
+
+class Failure(Exception):
+    """One replication failed. The message continues the words 'The simulator'."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of a job.
+
+    Attributes:
+        values: all that was returned, with BAD for what is no usable number; `oddities` has those as text.
+        fault: why there are no values.
+        blame: this `replication`; a `signal` from outside; or the `setup`, so that no replication can run.
+        takes_seed: whether the simulator was given the whole number.
+    """
+
+    values: dict[str, float] = field(default_factory=dict)
+    oddities: dict[str, str] = field(default_factory=dict)
+    fault: str | None = None
+    blame: Literal["replication", "signal", "setup"] = "replication"
+    takes_seed: bool = False
+    seconds: float = 0.0
+
+
+class Simulator(ABC):
+    """The user's model as it was when a run began. It is sent to workers, so it holds no `Path`."""
+
+    @abstractmethod
+    def prepare(self) -> bool:
+        """Get ready in this process, and say whether the model takes a whole-number seed. May raise InputError."""
+
+    @abstractmethod
+    def replicate(self, job: Job) -> Mapping[Any, Any]:
+        """The measures of one replication, or a `Failure`."""
+
+    @abstractmethod
+    def call_text(self, job: Job, takes_seed: bool) -> str:
+        """What the user would type to repeat a job."""
+
+    def fingerprint(self) -> Fingerprint:
+        """Of the code that this holds."""
+        return Fingerprint()
+
+    def paths(self) -> list[Path]:
+        """Where that code came from."""
+        return []
+
+    def files(self, parameters: Parameters) -> dict[str, Path]:
+        """The files that each replication seems to read afresh, by name, the model's own first."""
+        return {}
+
+    def attempt(self, job: Job, takes_seed: bool) -> Outcome:
+        start, values, oddities, fault = time.perf_counter(), {}, {}, None
+        try:
+            returned = self.replicate(job)
+        except Failure as failure:
+            returned, fault = {}, str(failure)
+        except InputError as error:
+            return Outcome(fault=str(error), blame="setup")
+        for name in returned.keys():  # noqa: SIM118 - a pandas Series iterates over its values
+            if isinstance(name, str):
+                values[str(name)] = _number(returned[name])
+                if values[name] == BAD:
+                    oddities[str(name)] = str(returned[name])[:40] or "nothing"
+        return Outcome(values, oddities, fault, takes_seed=takes_seed, seconds=time.perf_counter() - start)
+
+
+def _number(value: Any) -> float:
+    try:
+        number = BAD if isinstance(value, str | bytes) else float(value)
+    except Exception:  # any object may be returned, and each fails in its own way
+        number = BAD
+    return number if abs(number) < limits.MAGNITUDE else BAD
+
+
+def exit_text(status: int) -> str:
+    return f"was ended by signal {-status}" if status < 0 else f"exited with status {status}"

@@ -1,0 +1,156 @@
+"""A worker process, seen from outside.
+
+It has a session of its own. So Ctrl-C cannot cut its replication short, and it can be ended alone, together with
+every program that it started.
+"""
+
+import json
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import rscore
+from rscore.basics.grid import exact
+from rscore.simulators.base import Outcome, exit_text
+from rscore.simulators.worker import end_tree, send
+
+_START = (
+    "import json, sys; sys.path[:], *rest = json.loads(sys.argv.pop()); "
+    "from rscore.simulators.worker import serve; serve(*rest)"
+)
+_FROM_OUTSIDE = (-1, -2, -9, -15)  # hang-up, interrupt, kill and terminate
+_LEAVING_SECONDS = 1.0
+
+
+class Task(NamedTuple):
+    """A simulator and `size` jobs, both pickled: only the worker process needs the model's packages."""
+
+    simulator: bytes
+    jobs: bytes
+    size: int
+    timeout: float | None
+
+
+class Process:
+    """Runs the tasks of one simulator, one at a time. It starts when needed, and again after a crash."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._child: subprocess.Popen[bytes] | None = None
+        self._lifeline: int | None = None
+        self._scratch = ""
+        self._takes_seed = self._overdue = self._closed = self._busy = False
+
+    def run(self, task: Task) -> list[Outcome]:
+        """The outcomes of the jobs, up to the first that ends the process."""
+        outcomes, self._busy, self._overdue = list[Outcome](), True, False
+        child = self._child
+        try:
+            if child is None or child.poll() is not None:
+                self._end()
+                child = self._start()
+                send(_pipes(child)[0], task.simulator)
+                if isinstance(ready := pickle.load(_pipes(child)[1]), str):
+                    self._end()
+                    return [Outcome(fault=ready, blame="setup")]
+                self._takes_seed = ready
+            send(_pipes(child)[0], task.jobs)
+            while len(outcomes) < task.size:
+                outcomes.append(self._receive(child, task.timeout))
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError) as error:
+            outcomes.append(self._lost(child, task, error))
+        finally:
+            self._busy = False
+        return outcomes
+
+    def close(self) -> None:
+        """End it for good, from any thread. A replication under way is dropped."""
+        with self._lock:
+            self._closed = True
+            if self._child and not self._busy:  # let the model flush its own files
+                with suppress(OSError, subprocess.TimeoutExpired):
+                    _pipes(self._child)[0].close()
+                    self._child.wait(_LEAVING_SECONDS)
+            self._end()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        with self._lock:
+            if self._closed:
+                raise OSError("the run has ended")
+            self._scratch = tempfile.mkdtemp(prefix="rscore-")
+            pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+            if sys.platform == "win32":
+                lifeline = os.getpid()
+                child = subprocess.Popen(
+                    self._words(lifeline), creationflags=subprocess.CREATE_NEW_PROCESS_GROUP, **pipes
+                )
+            else:
+                lifeline, self._lifeline = os.pipe()
+                try:
+                    child = subprocess.Popen(
+                        self._words(lifeline), start_new_session=True, pass_fds=[lifeline], **pipes
+                    )
+                finally:
+                    os.close(lifeline)
+            self._child = child
+        return child
+
+    def _words(self, lifeline: int) -> list[str]:
+        path = [*map(str, sys.path), str(Path(rscore.__file__).parents[1])]
+        return [sys.executable, "-P", "-c", _START, json.dumps([path, lifeline, self._scratch])]
+
+    def _receive(self, child: subprocess.Popen[bytes], timeout: float | None) -> Outcome:
+        if timeout is None:
+            return pickle.load(_pipes(child)[1])
+        alarm = threading.Timer(min(timeout, threading.TIMEOUT_MAX), self._time_out)
+        alarm.daemon = True
+        alarm.start()
+        try:
+            return pickle.load(_pipes(child)[1])
+        finally:
+            alarm.cancel()
+            alarm.join()
+
+    def _time_out(self) -> None:
+        self._overdue = True
+        self._end()
+
+    def _lost(self, child: subprocess.Popen[bytes] | None, task: Task, error: Exception) -> Outcome:
+        if child:
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(_LEAVING_SECONDS)  # for its own exit status
+        self._end()
+        if child is None:
+            return Outcome(fault=f"Cannot start a worker process: {error}.", blame="setup")
+        if self._overdue:
+            fault = f"was still running at its timeout of {exact(task.timeout or 0)} seconds, and was ended."
+            return Outcome(fault=fault, takes_seed=self._takes_seed)
+        return Outcome(
+            fault=f"lost its worker, which {exit_text(child.returncode)}.",
+            blame="signal" if child.returncode in _FROM_OUTSIDE else "replication",
+            takes_seed=self._takes_seed,
+        )
+
+    def _end(self) -> None:
+        with self._lock:
+            child, lifeline, self._child, self._lifeline = self._child, self._lifeline, None, None
+            if child:
+                end_tree(child.pid)
+                child.wait()
+                for pipe in _pipes(child):
+                    with suppress(OSError):
+                        pipe.close()
+                shutil.rmtree(self._scratch, ignore_errors=True)
+            if lifeline is not None:
+                os.close(lifeline)
+
+
+def _pipes(child: subprocess.Popen[bytes]) -> tuple[Any, Any]:
+    return child.stdin, child.stdout

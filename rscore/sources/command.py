@@ -1,0 +1,70 @@
+"""The user's own simulator, as any program."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any, ClassVar
+
+from rscore.basics import settings
+from rscore.basics.errors import InputError, unknown
+from rscore.simulators.base import Parameters
+from rscore.simulators.command import Command, placeholders
+from rscore.sources.live import LiveSource
+
+_OURS = ("seed", "output")
+
+
+@dataclass(frozen=True, eq=False)
+class CommandSource(LiveSource):
+    """A program that runs one replication, with no shell, in `folder`.
+
+    `command` lists the program and its arguments. In them `{seed}`, `{output}` and each parameter's `{name}` are
+    filled in. `LiveSource` describes the other fields.
+    """
+
+    kind: ClassVar[str] = "command"
+    model_key: ClassVar[str] = "command"
+
+    command: Sequence[str]
+    systems: Mapping[str, Parameters] = field(default_factory=dict)
+    folder: Path | None = Path()
+    _: KW_ONLY
+    grid: Mapping[str, Any] | None = None
+    on_failure: str = "stop"
+    timeout: float | None = None
+    model_files: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        words: Any = self.command
+        listed = isinstance(words, list | tuple) and all(isinstance(w, str | PathLike | int | float) for w in words)
+        if not (listed and words and words[0]):
+            raise InputError(
+                'command must be a list of the program and each argument: ["./model", "--seed", "{seed}"]. '
+                "No shell splits it.",
+                "command",
+            )
+        settings.freeze(self, command=tuple(fspath(w) if isinstance(w, PathLike) else str(w) for w in words))
+        self._check()
+        needed = dict.fromkeys(placeholders(self.command))
+        for system, parameters in self.systems.items():
+            for name in (name for name in _OURS if name in parameters):
+                raise InputError(f"No parameter can be called '{name}': rscore fills in {{{name}}} itself.", "systems")
+            for name in (name for name in needed if name not in parameters and name not in _OURS):
+                with settings.blame(f"The command has {{{name}}}, which system '{system}' lacks", "command"):
+                    raise unknown("parameter", name, [*map(str, parameters), *_OURS])
+
+    @property
+    def label(self) -> str:
+        return " ".join(shlex.quote(word) if " " in word or not word else word for word in self.command)
+
+    def to_table(self) -> dict[str, Any]:
+        return {"command": list(self.command), **super().to_table()}
+
+    def is_in(self, folder: Path) -> bool:
+        files = Command(tuple(self.command), str(folder)).files(next(iter(self.systems.values())))
+        return any(path.is_relative_to(folder) for path in files.values())
+
+    def simulator(self) -> Command:
+        return Command(tuple(self.command), str(self._home()))
