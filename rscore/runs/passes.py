@@ -152,9 +152,10 @@ def _continue(result: Result, study: Study, asked: list[Bools], resources: Resou
         means=np.where(redone[:, None], new.means, old.means),
         checks=tuple(_merge(known, fresh, redone) for known, fresh in zip(checks, new.checks, strict=True)),
     )
-    standing = [w for w in standing if w.name != "failed-runs" or w.name not in {new.name for new in caveats}]
-    seen = {(warning.name, warning.measures) for warning in standing}
-    return findings, [caveat for caveat in caveats if (caveat.name, caveat.measures) not in seen] + standing
+    # This pass saw only some systems' values, so earlier warnings on the values stand. Failures are counted anew.
+    recounted = {(new.name, new.measures): new for new in caveats if new.name == "failed-runs"}
+    merged = {(w.name, w.measures): w for w in standing} | recounted
+    return findings, [*merged.values(), *(new for new in caveats if (new.name, new.measures) not in merged)]
 
 
 def _tally(this: Pass, result: Result, study: Study, findings: Findings, asked: list[Bools]) -> Pass:

@@ -38,7 +38,7 @@ def copies(system: Ints, values: Floats) -> Bools:
         distinct = values[rows[heads]]
         chance, column = min((_chance_of_tie(measure), n) for n, measure in enumerate(distinct.T))
         by_chance = _LUMPINESS * chance * len(rows) * (len(rows) - 1) / 2
-        tied = (sizes > 1) & ~_usual(distinct[:, column], sizes)
+        tied = (sizes > 1) & ~np.isnan(distinct[:, column]) & ~_usual(distinct[:, column], sizes)
         if by_chance < 1 and tied.any():
             fine.append(rows[again[rows] & (tied[group] | (tied.sum() > 1 and (sizes > 1).all()))])
             ties, expected = ties + int(tied.sum()), expected + by_chance

@@ -175,6 +175,12 @@ def test_copies_are_found(pattern, digits):
     assert (~found).reshape(3, -1).sum(axis=1).tolist() == [len(set(seeds))] * 3
 
 
+def test_rows_that_tie_only_where_the_fine_measure_is_empty_are_no_copies():
+    values = np.column_stack([np.random.default_rng(0).normal(size=30), np.arange(30) % 3])
+    values[5:20, 0] = np.nan
+    assert not copies(np.zeros(30, int), np.random.default_rng(0).permutation(values)).any()
+
+
 def test_whole_numbers_are_copies_only_in_a_telling_order():
     counts = np.random.default_rng(2).poisson(4, (40, 1)).astype(float)
     assert copies(np.zeros(80, int), np.tile(counts, (2, 1))).tolist() == [False] * 40 + [True] * 40
