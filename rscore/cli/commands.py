@@ -61,6 +61,8 @@ def _answer(options: Namespace, study: Study, origin: Path, job: Callable[[Execu
             result = job(replace(way, recorder=keeper.recorder))
     except runner.SimulatorError as error:
         keeper.keep(error.result)
+        if "To repeat it" in str(error) and getattr(study.source, "on_failure", None) == "stop":
+            raise InputError(f"{error}\nTo set such failures aside and go on, add --on-failure skip.") from None
         raise
     except BaseException:
         keeper.say_how_to_continue()

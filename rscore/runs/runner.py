@@ -140,7 +140,8 @@ def _noting_numpy(result: Result) -> Result:
         f"NumPy has changed from {listing(versions[:-1])} to {versions[-1]} since some replications were simulated. "
         "Its generators may now give other numbers, so the same seed may not give this run again."
     )
-    return replace(result, warnings=(*result.warnings, Caveat(NUMPY_CHANGED, message)))
+    others = (warning for warning in result.warnings if warning.name != NUMPY_CHANGED)
+    return replace(result, warnings=(*others, Caveat(NUMPY_CHANGED, message)))
 
 
 def unless_failed(result: Result) -> Result:

@@ -130,7 +130,7 @@ class Process:
         if child is None:
             return Outcome(fault=f"Cannot start a worker process: {error}.", blame="setup")
         if self._overdue:
-            fault = f"was still running at its timeout of {exact(task.timeout or 0)} seconds, and was ended."
+            fault = f"was still running at its timeout of {exact(task.timeout or 0)} s, and was ended."
             return Outcome(fault=fault, takes_seed=self._takes_seed)
         return Outcome(
             fault=f"lost its worker, which {exit_text(child.returncode)}.",

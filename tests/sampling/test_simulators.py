@@ -1,80 +1,30 @@
 """Live simulators: here, in worker processes and on a cluster."""
 
-import json
-import os
 import re
-import signal
-import subprocess
-import sys
-import time
-from collections import Counter
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import rscore
-from rscore.basics import bundle
 from rscore.readers import DataFile
 from rscore.runs import storage
-from tests.support import contract, small_study
-
-MODEL = """
-import os, time
-from pathlib import Path
-
-HERE = Path(__file__).parent
-
-
-def simulate(rng, mean):
-    x, y = rng.normal(mean, size=2)
-    print("chatter")
-    if (HERE / "trouble").exists() and (HERE / "log").exists() and len((HERE / "log").read_text().split()) >= 50:
-        trouble = (HERE / "trouble").read_text()
-        if trouble == "raise":
-            raise RuntimeError("the queue overflowed")
-        if trouble == "die":
-            os._exit(1)
-        time.sleep(0.2)
-    with (HERE / "log").open("a") as log:
-        log.write(f"{x}\\n")
-    return {"x": x, "y": y}
-"""
-STUDY = """procedure = "zak+"
-objective = { measure = "x", indifference = 0.3 }
-constraints = [{ measure = "y", at_most = [0.2, 1.3], tolerance = 0.3 }]
-
-[source]
-kind = "python"
-function = "model.py:simulate"
-systems = { A = { mean = 0.5 }, B = { mean = 1 }, C = { mean = 1.6 } }
-"""
-ENVIRONMENT = os.environ | {"PYTHONPATH": str(bundle.ROOT)}
+from tests.sampling.support import MEANS, finish, lines, project, repeats, start
+from tests.support import contract, replications, small_study
 
 
 @pytest.fixture
 def folder(tmp_path):
-    (tmp_path / "model.py").write_text(MODEL)
-    (tmp_path / "study.toml").write_text(STUDY)
+    project(tmp_path)
     return tmp_path
-
-
-def start(folder, line):
-    arguments = [sys.executable, "-m", "rscore", *line.split()]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen(arguments, cwd=folder, env=ENVIRONMENT, text=True, start_new_session=True, **pipes)
-
-
-def finish(process, status=0):
-    out, err = process.communicate(timeout=120)
-    assert process.returncode == status and "Traceback" not in err, err
-    return json.loads(out) if out else None, err
 
 
 def resumes_without_repeating(folder, saved, lost=0):
     (folder / "trouble").unlink()
     found, _ = finish(start(folder, f"resume {saved} --json"))
-    assert (
-        Counter((folder / "log").read_text().split()).total() - len(set((folder / "log").read_text().split())) <= lost
-    )
+    assert repeats(folder) <= lost
     expected = contract(rscore.run(rscore.load_study(folder / "study.toml")))
     assert {key: found[key] for key in expected} == expected
 
@@ -89,19 +39,110 @@ def test_workers_change_nothing_and_one_draws_little_ahead(folder):
     assert two | {"drawn_ahead": 0} == one | {"drawn_ahead": 0}
 
 
-def test_a_cluster_changes_nothing(folder):
-    distributed = pytest.importorskip("distributed")
-    study, loopback = rscore.load_study(folder / "study.toml"), "127.0.0.1:0"
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=loopback,
-        worker_dashboard_address=loopback,
-    ) as cluster:
-        result = rscore.run(study, scheduler=cluster.scheduler_address)
-        assert cluster.scheduler.n_tasks > 10
+def test_a_cluster_changes_nothing(folder, cluster):
+    study, before = rscore.load_study(folder / "study.toml"), cluster.scheduler.n_tasks
+    result = rscore.run(study, scheduler=cluster.scheduler_address)
+    assert cluster.scheduler.n_tasks > before + 10
     assert contract(result) == contract(rscore.run(study))
+
+
+def test_a_guided_run_does_not_depend_on_the_workers_and_counts_what_they_draw_ahead(folder):
+    study = rscore.load_study(folder / "study.toml", procedure="guided", baseline="A")
+    one = rscore.run(study).to_dict()
+    assert len(lines(folder / "log")) == one["total_replications"] and one["drawn_ahead"] == 0
+    (folder / "log").unlink()
+    two = rscore.run(study, workers=2).to_dict()
+    assert two | {"drawn_ahead": 0} == one and not repeats(folder)
+    assert 0 < two["drawn_ahead"] <= len(lines(folder / "log")) - two["total_replications"]
+
+
+def seeding_globally():
+    def simulate(seed, mean):
+        import random
+        import time
+
+        random.seed(seed)
+        time.sleep(0.001)  # for another thread to get in between
+        return {"x": random.gauss(mean), "y": random.gauss(mean)}
+
+    return simulate
+
+
+def drawing_unseeded():
+    return lambda rng, mean: {"x": np.random.normal(mean), "y": np.random.normal(mean)}  # noqa: NPY002
+
+
+@pytest.mark.parametrize("model", [seeding_globally, drawing_unseeded])
+def test_global_generators_give_the_same_answer_in_threads_and_workers(model, cluster):
+    study = small_study(source=rscore.PythonSource(model(), MEANS))
+    expected = rscore.run(study).systems_table()
+    with ThreadPoolExecutor(2) as tabs:
+        others = list(tabs.map(rscore.run, [study, study]))
+    others += [rscore.run(study, workers=2), rscore.run(study, scheduler=cluster.scheduler_address)]
+    assert all(result.systems_table().equals(expected) for result in others)
+
+
+def test_the_callers_global_generator_is_left_as_it_was():
+    import random
+
+    before = random.getstate()
+    rscore.run(small_study(source=rscore.PythonSource(seeding_globally(), MEANS)))
+    assert random.getstate() == before
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_model_that_changes_its_list_gets_a_fresh_one(workers):
+    def simulate(rng, shifts):
+        shifts.append(0)
+        return {"x": len(shifts), "y": rng.normal()}
+
+    source = rscore.PythonSource(simulate, {"A": {"shifts": [1]}, "B": {"shifts": [1, 2]}})
+    assert rscore.run(small_study(source=source), workers=workers).findings.means[:, 1].tolist() == [2, 3]
+    assert source.systems["A"] == {"shifts": [1]}
+
+
+def test_a_generator_gives_the_numbers_of_the_first_release():
+    study = small_study(source=rscore.PythonSource(lambda rng: {"x": rng.integers(10**6), "y": 0}, {"A": {}, "B": {}}))
+    assert replications(study, 2)[1].tolist() == [[427820, 529807], [499674, 321513]]
+
+
+def test_another_question_simulates_nothing_again(tmp_path):
+    calls = []
+
+    def simulate(rng, mean):
+        x, y, z = rng.normal(mean, size=3)
+        calls.append(x)
+        return {"x": x, "y": y, "z": z, "ratio": float("nan"), "log": "fine", "queue": [1, 2]}
+
+    study = small_study(source=rscore.PythonSource(simulate, MEANS))
+    rscore.save_run(rscore.run(study), tmp_path / "a")
+    first = rscore.load_run(tmp_path / "a", function=simulate)
+    assert first.status == "complete" and first.store.measures == ("x", "y", "z")
+    other = replace(study, formulas={"w": "z + 2 * mean"}, objective=rscore.Objective("w", indifference=0.5))
+    reused = rscore.run(other, reuse=first)
+    assert len(calls) == len(set(calls))
+    assert reused.systems_table().equals(rscore.run(other).systems_table())
+
+
+def test_a_returned_measure_comes_before_a_parameter_of_its_name():
+    source = rscore.PythonSource(lambda rng, x, y: {"x": x + 10}, {"A": {"x": 1, "y": np.int8(2)}})
+    assert replications(small_study(source=source), 1).ravel().tolist() == [2, 11]
+
+
+def test_what_is_under_way_at_a_cancel_is_not_kept():
+    cancel, calls = threading.Event(), []
+
+    def simulate(rng, mean):
+        calls.append(mean)
+        if len(calls) == 25:
+            cancel.set()
+            return {"x": 1e6, "y": 0}
+        return {"x": rng.normal(mean), "y": rng.normal(mean)}
+
+    study = small_study(source=rscore.PythonSource(simulate, MEANS))
+    resumed = rscore.resume(rscore.run(study, cancel=cancel))
+    assert len(calls) == resumed.total_replications + resumed.to_dict()["drawn_ahead"] + 1
+    assert resumed.systems_table().equals(rscore.run(study).systems_table())
 
 
 def test_a_local_function_runs_in_workers():
@@ -117,6 +158,8 @@ def test_a_simulator_that_raises_is_named_and_its_work_is_kept_unasked(folder, w
     _, err = finish(start(folder, f"run study.toml --json --workers {workers}"), 2)
     assert re.search("System 'C', replication 11:" if workers == 1 else r"System '[ABC]', replication \d+:", err)
     assert "RuntimeError: the queue overflowed (model.py, line 14)" in err
+    assert 'raise RuntimeError("the queue overflowed")' in err
+    assert re.search(r"To repeat it: simulate\(numpy.random.default_rng\(\d+\), mean=[\d.]+\)", err)
     resumes_without_repeating(folder, "study-unfinished.rscore")
 
 
@@ -124,20 +167,7 @@ def test_a_killed_worker_loses_only_what_was_under_way(folder):
     (folder / "trouble").write_text("die")
     _, err = finish(start(folder, "run study.toml --workers 2 --save a.rscore"), 2)
     assert "lost its worker" in err and "System '" in err
-    resumes_without_repeating(folder, "a.rscore", lost=20)
-
-
-@pytest.mark.skipif(os.name != "posix", reason="signals a process group")
-@pytest.mark.parametrize("workers", [1, 2])
-def test_ctrl_c_gives_a_partial_result_that_resumes(folder, workers):
-    (folder / "trouble").write_text("slow")
-    (folder / "log").touch()
-    process = start(folder, f"run study.toml --json --save a.rscore --workers {workers}")
-    while len((folder / "log").read_text().split()) < 53 and process.poll() is None:
-        time.sleep(0.05)
-    os.killpg(process.pid, signal.SIGINT)
-    assert finish(process)[0]["status"] == "cancelled"
-    resumes_without_repeating(folder, "a.rscore", lost=workers)
+    resumes_without_repeating(folder, "a.rscore", lost=2)
 
 
 @pytest.mark.parametrize(

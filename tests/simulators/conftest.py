@@ -1,0 +1,3 @@
+from tests.sampling.conftest import cluster
+
+__all__ = ["cluster"]
