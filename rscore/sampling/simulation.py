@@ -138,7 +138,7 @@ class Simulation:
     def _work(
         self, workers: Workers, errand: Errand, places: list[Place], spare: Callable[[int], Iterator[Place]]
     ) -> None:
-        under_way = {place for task, _ in workers.running.values() for place in task}
+        under_way = {place for task in workers.running for place in task.places}
         wanted, queue = set(places), deque(place for place in places if place not in under_way)
         extra = (place for place in spare(workers.count) if place not in under_way and place not in self._stops)
         stops = wanted & self._stops.keys()
@@ -146,19 +146,19 @@ class Simulation:
             self.monitor.waiting = len(wanted)
             if not stops:
                 self._hand_out(workers, errand, queue, extra)
-            for place, again in self._collect(workers, errand):
-                if place not in wanted:
-                    continue
-                wanted.remove(place)
-                if place in self._stops:
-                    stops.add(place)
-                    wanted.add(place)
-                elif again and again.attempt < ATTEMPTS:
-                    wanted.add(again)
-                    queue.appendleft(again)
-                elif again:  # the system is lost, and with it any need for its later replications
-                    wanted -= {p for p in wanted if p.system == place.system and p.replication > place.replication}
-                    queue = deque(p for p in queue if p in wanted)
+            place, again = self._collect(workers, errand)
+            if place is None or place not in wanted:
+                continue
+            if place in self._stops:
+                stops.add(place)
+                continue
+            wanted.remove(place)
+            if again and again.attempt < ATTEMPTS:
+                wanted.add(again)
+                queue.appendleft(again)
+            elif again:  # the system is lost, and with it any need for its later replications
+                wanted -= {p for p in wanted if p.system == place.system and p.replication > place.replication}
+                queue = deque(p for p in queue if p in wanted)
         if stops:
             raise Halt("cancelled", self._stops[min(stops)])
         if workers.count > 1:
@@ -173,14 +173,14 @@ class Simulation:
             workers.submit({place: errand.job(place)})
             self.unasked.add(place)
 
-    def _collect(self, workers: Workers, errand: Errand) -> list[tuple[Place, Place | None]]:
-        """Enter what has ended. With each place comes the try that must be made in its stead, if any."""
+    def _collect(self, workers: Workers, errand: Errand) -> tuple[Place | None, Place | None]:
+        """Enter the next try to end. With its place comes the try that must be made in its stead, if any."""
         ended = workers.collect()
-        if self._cancel.is_set():  # whatever stopped the run may have cut these short
+        if self._cancel.is_set():  # whatever stopped the run may have cut it short
             self._drop()
             raise Halt("cancelled")
         try:
-            return [(place, self._enter(errand, place, outcome)) for place, outcome in ended]
+            return (ended[0], self._enter(errand, *ended)) if ended else (None, None)
         except InputError as error:
             self._drop()
             if not self.store.ledger:
@@ -229,8 +229,8 @@ class Simulation:
     def _holdup(self, patience: float) -> str | None:
         if (workers := self._workers) is None or workers.trouble:
             return workers.trouble if workers else None
-        for places, since in list(workers.running.values())[:1]:
-            if (seconds := time.monotonic() - since) > patience:
+        for task in workers.running[:1]:
+            if (seconds := time.monotonic() - task.since) > patience and (places := task.places.copy()):
                 longest, timeout = self.monitor.longest, self.source.timeout
                 others = f"The longest so far took {duration(longest)}." if longest else "None has finished yet."
                 end = f"It will be ended at {duration(timeout)}." if timeout else "A timeout would end it if it hangs."

@@ -6,11 +6,12 @@ import threading
 import time
 import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from types import FrameType
-from typing import Any
 
 import cloudpickle
 
@@ -24,6 +25,16 @@ _POLL_SECONDS = 0.1
 _CENSUS_SECONDS = 1.0
 _CONNECT_SECONDS, _FIRST_WORKER_SECONDS = 10, 60
 
+Report = Callable[[Outcome | None], None]  # None: the job was not run, because an earlier one ended its worker
+
+
+@dataclass(eq=False)
+class Assignment:
+    """The places of a task that have no outcome yet, and since when the first of them has been waited for."""
+
+    places: deque[Place]
+    since: float
+
 
 class Workers(ABC):
     """Takes tasks of jobs, and gives back their outcomes.
@@ -32,7 +43,7 @@ class Workers(ABC):
         count: how many replications run at once.
         depth: how many tasks each needs in hand to be kept busy.
         trip: quick replications travel in groups of this many seconds.
-        running: each task under way, with its places and when it was handed over.
+        running: the tasks under way, oldest first.
         trouble: why no task can run just now.
     """
 
@@ -40,31 +51,47 @@ class Workers(ABC):
 
     def __init__(self, count: int) -> None:
         self.count = count
-        self.running: dict[Future[list[Outcome]], tuple[list[Place], float]] = {}
+        self.running: list[Assignment] = []
         self.trouble: str | None = None
+        self._ended = queue.SimpleQueue[tuple[Assignment, Outcome | None]]()
 
     @abstractmethod
-    def _perform(self, jobs: list[Job]) -> Future[list[Outcome]]: ...
+    def _perform(self, jobs: list[Job], report: Report) -> None:
+        """Start on `jobs`, and `report` once for each, from any thread."""
 
     def close(self) -> None:
         """Drop whatever is under way."""
-        self.running.clear()
+        self.running = []
 
     def submit(self, jobs: Mapping[Place, Job]) -> None:
-        self.running[self._perform(list(jobs.values()))] = list(jobs), time.monotonic()
+        assignment = Assignment(deque(jobs), time.monotonic())
+        self._perform(list(jobs.values()), lambda outcome: self._ended.put((assignment, outcome)))
+        self.running.append(assignment)
 
-    def collect(self) -> list[tuple[Place, Outcome | None]]:
-        """What ends within a moment. A job has no outcome if an earlier one of its task ended the worker."""
-        ended: list[tuple[Place, Outcome | None]] = []
-        for future in wait(self.running, _POLL_SECONDS, FIRST_COMPLETED).done:
-            places, _ = self.running.pop(future)
-            try:
-                outcomes: list[Any] = future.result()
-            except Exception as error:
-                cause = f"{type(error).__name__}: {error}".strip().partition("\n")[0]
-                outcomes = [Outcome(fault=f"A replication lost its worker ({cause}).", blame="setup")]
-            ended += zip(places, outcomes + [None] * len(places), strict=False)
-        return ended
+    def collect(self) -> tuple[Place, Outcome | None] | None:
+        """The next job to end, if one does within a moment."""
+        try:
+            assignment, outcome = self._ended.get(timeout=_POLL_SECONDS)
+        except queue.Empty:
+            return None
+        place, assignment.since = assignment.places.popleft(), time.monotonic()
+        if not assignment.places:
+            self.running.remove(assignment)
+        return place, outcome
+
+
+def _report_all(outcomes: Callable[[], Iterable[Outcome]], size: int, report: Report) -> None:
+    done = 0
+    try:
+        for outcome in outcomes():
+            report(outcome)
+            done += 1
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}".strip().partition("\n")[0]
+        report(Outcome(fault=f"A replication lost its worker ({cause}).", blame="setup"))
+        done += 1
+    for _ in range(done, size):
+        report(None)
 
 
 class Here(Workers):
@@ -75,19 +102,16 @@ class Here(Workers):
     def __init__(self, simulator: Simulator) -> None:
         super().__init__(1)
         self._simulator, self._takes_seed = simulator, simulator.prepare()
-        self._jobs: list[Job] = []
+        self._next: list[tuple[Job, Report]] = []
 
-    def _perform(self, jobs: list[Job]) -> Future[list[Outcome]]:
-        self._jobs = jobs
-        return Future()
+    def _perform(self, jobs: list[Job], report: Report) -> None:
+        self._next += [(job, report) for job in jobs]
 
-    def collect(self) -> list[tuple[Place, Outcome | None]]:
-        ended: list[tuple[Place, Outcome | None]] = []
-        for places, _ in self.running.values():
-            with _interrupts_kept():
-                ended += zip(places, [self._simulator.attempt(j, self._takes_seed) for j in self._jobs], strict=True)
-        self.running.clear()
-        return ended
+    def collect(self) -> tuple[Place, Outcome | None] | None:
+        job, report = self._next.pop(0)
+        with _interrupts_kept():
+            report(self._simulator.attempt(job, self._takes_seed))
+        return super().collect()
 
 
 @contextmanager
@@ -136,13 +160,13 @@ class Local(_Elsewhere):
             self._free.put(process)
         self._threads = ThreadPoolExecutor(count)
 
-    def _perform(self, jobs: list[Job]) -> Future[list[Outcome]]:
-        return self._threads.submit(self._run, self._task(jobs))
+    def _perform(self, jobs: list[Job], report: Report) -> None:
+        self._threads.submit(self._run, self._task(jobs), report)
 
-    def _run(self, task: Task) -> list[Outcome]:
+    def _run(self, task: Task, report: Report) -> None:
         process = self._free.get()
         try:
-            return process.run(task)
+            _report_all(lambda: process.run(task), task.size, report)
         finally:
             self._free.put(process)
 
@@ -183,16 +207,16 @@ class Cluster(_Elsewhere):
         self.count, self.trouble = max(threads, 1), None if threads else f"{where} has no workers. Waiting for one."
         self._deadline = None if threads else self._deadline
 
-    def _perform(self, jobs: list[Job]) -> Future[list[Outcome]]:
+    def _perform(self, jobs: list[Job], report: Report) -> None:
         task = self._task(jobs)
         try:
-            return self._executor.submit(remote.perform, self._run, task)
+            future = self._executor.submit(remote.perform, self._run, task)
         except Exception as error:  # the client has lost its scheduler
-            future = Future[list[Outcome]]()
+            future = Future()
             future.set_exception(error)
-            return future
+        future.add_done_callback(lambda done: _report_all(done.result, task.size, report))
 
-    def collect(self) -> list[tuple[Place, Outcome | None]]:
+    def collect(self) -> tuple[Place, Outcome | None] | None:
         if time.monotonic() > self._counted + _CENSUS_SECONDS:
             self._census()
         return super().collect()

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -46,29 +47,34 @@ class Process:
         self._child: subprocess.Popen[bytes] | None = None
         self._lifeline: int | None = None
         self._scratch = ""
-        self._takes_seed = self._overdue = self._closed = self._busy = False
+        self._takes_seed: bool | None = None  # until the model is loaded
+        self._overdue = self._closed = self._busy = False
 
-    def run(self, task: Task) -> list[Outcome]:
+    def run(self, task: Task) -> Iterator[Outcome]:
         """The outcomes of the jobs, up to the first that ends the process."""
-        outcomes, self._busy, self._overdue = list[Outcome](), True, False
+        self._busy, self._overdue = True, False
         child = self._child
         try:
             if child is None or child.poll() is not None:
                 self._end()
-                child = self._start()
+                self._takes_seed, child = None, self._start()
                 send(_pipes(child)[0], task.simulator)
                 if isinstance(ready := pickle.load(_pipes(child)[1]), str):
                     self._end()
-                    return [Outcome(fault=ready, blame="setup")]
+                    yield Outcome(fault=ready, blame="setup")
+                    return
                 self._takes_seed = ready
             send(_pipes(child)[0], task.jobs)
-            while len(outcomes) < task.size:
-                outcomes.append(self._receive(child, task.timeout))
+            for left in reversed(range(task.size)):
+                outcome = self._receive(child, task.timeout)
+                self._busy = bool(left)
+                yield outcome
+                if self._overdue:  # the alarm rang just as the outcome came
+                    return
         except (EOFError, OSError, ValueError, pickle.UnpicklingError) as error:
-            outcomes.append(self._lost(child, task, error))
+            yield self._lost(child, task, error)
         finally:
             self._busy = False
-        return outcomes
 
     def close(self) -> None:
         """End it for good, from any thread. A replication under way is dropped."""
@@ -129,6 +135,8 @@ class Process:
         self._end()
         if child is None:
             return Outcome(fault=f"Cannot start a worker process: {error}.", blame="setup")
+        if self._takes_seed is None:
+            return Outcome(fault=f"While it loaded the model, a worker {exit_text(child.returncode)}.", blame="setup")
         if self._overdue:
             fault = f"was still running at its timeout of {exact(task.timeout or 0)} s, and was ended."
             return Outcome(fault=fault, takes_seed=self._takes_seed)

@@ -30,7 +30,7 @@ def perform(run: str, task: Task) -> list[Outcome]:
         _idle.pop(process, None)
         _busy[process] = lambda: getattr(worker.state.tasks.get(key), "state", None) != "cancelled"
     try:
-        return process.run(task)
+        return list(process.run(task))
     finally:
         with _lock:
             del _busy[process]

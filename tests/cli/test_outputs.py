@@ -56,12 +56,12 @@ def test_no_output_replaces_an_input_or_another_output(folder, line, capsys):
     assert "would overwrite" in capsys.readouterr().err and contents(folder) == before
 
 
-def test_a_save_that_fails_still_answers_and_keeps_the_run(folder, capsys):
+def test_a_save_that_fails_still_answers_and_keeps_the_run(folder, capsys, caplog):
     (folder / "out").mkdir()
     project(folder, "import shutil\nshutil.rmtree('out', True)\n" + MODEL)
     assert main(["run", "study.toml", "--json", "--save", "out/a.rscore"]) == 2
     out, err = capsys.readouterr()
-    assert "out does not exist" in err and "saved in a.rscore" in err
+    assert "out does not exist" in caplog.text and "saved in a.rscore" in err
     assert json.loads(out) == rscore.load_run("a.rscore").to_dict() and json.loads(out)["status"] == "complete"
 
 
@@ -93,7 +93,7 @@ def test_overwriting_follows_a_link_and_keeps_permissions_and_a_new_file_gets_th
 @posix_only
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    with open(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
+    with os.fdopen(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
         write_atomically(tmp_path / "pipe", b"through")
         assert pipe.read() == b"through" and (tmp_path / "pipe").is_fifo()
 

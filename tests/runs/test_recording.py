@@ -72,7 +72,9 @@ def test_a_damaged_record_is_never_used(recording, position, flip):
     _, content, count, _ = recording
     damaged = bytearray(content)
     damaged[-position] ^= flip
-    whole, found = (storage.read_uploaded_run(DataFile("a", bytes(c))).store.ledger.table()[2] for c in (content, damaged))
+    whole, found = (
+        storage.read_uploaded_run(DataFile("a", bytes(c))).store.ledger.table()[2] for c in (content, damaged)
+    )
     assert count - 2 <= len(found) < count and set(map(tuple, found)) < set(map(tuple, whole))
 
 

@@ -4,6 +4,7 @@ import json
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -82,8 +83,18 @@ def test_parameters_are_single_arguments_and_meet_no_shell(tmp_path):
     awkward = "a b; echo $HOME > made `id` {seed} *"
     systems = {"A": {"text": awkward, "on": True, "none": None, "rates": [1, 0.5], "walk-ins": 1e-7}}
     code = "import sys, json; json.dump(sys.argv[1:], open('seen', 'w')); print('x=1'); print('y=0')"
-    running(tmp_path, code, "{text}", "--on={on}", "{none}", "{rates}", "{walk-ins}", '{"a": 1} {{on}}', 5, systems=systems)
-    assert json.loads((tmp_path / "seen").read_text()) == [awkward, "--on=true", "", "[1, 0.5]", "1e-07", '{"a": 1} {on}', "5"]
+    running(
+        tmp_path, code, "{text}", "--on={on}", "{none}", "{rates}", "{walk-ins}", '{"a": 1} {{on}}', 5, systems=systems
+    )
+    assert json.loads((tmp_path / "seen").read_text()) == [
+        awkward,
+        "--on=true",
+        "",
+        "[1, 0.5]",
+        "1e-07",
+        '{"a": 1} {on}',
+        "5",
+    ]
     assert [path.name for path in tmp_path.iterdir()] == ["seen"]
 
 
@@ -145,7 +156,7 @@ def test_a_command_is_never_run_from_an_upload(study, tmp_path, monkeypatch):
         uploaded = storage.read_uploaded_run(DataFile("a.rscore", storage.run_to_bytes(result, journal=journal)))
         assert contract(uploaded) == contract(result) and uploaded.recommendation == result.recommendation
         with pytest.raises(rscore.InputError, match="never loaded from an upload"):
-            rscore.resume(uploaded, add={"wait": [3.8]}, same_model=True)
+            rscore.run(replace(uploaded.study, initial_replications=8), reuse=uploaded, same_model=True)
     assert lines(tmp_path / "log") == made
 
 
@@ -154,5 +165,6 @@ def test_a_run_that_moves_with_its_model_runs_it_in_the_new_folder(study, tmp_pa
     (tmp_path / "new").mkdir()
     for name in ("a.rscore", "model.py", "log"):
         (tmp_path / name).rename(tmp_path / "new" / name)
-    assert rscore.resume(rscore.load_run(tmp_path / "new" / "a.rscore"), add={"wait": [3.8]}).status == "complete"
-    assert not (tmp_path / "log").exists()
+    moved = rscore.load_run(tmp_path / "new" / "a.rscore")
+    more = rscore.run(replace(moved.study, initial_replications=8), reuse=moved)
+    assert len(lines(tmp_path / "new" / "log")) >= more.total_replications > moved.total_replications

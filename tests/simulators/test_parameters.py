@@ -1,11 +1,11 @@
 import pickle
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 import tomli_w
-import tomllib
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -17,10 +17,14 @@ from tests.sampling.support import STUDY, project
 from tests.support import contract, small_study
 
 PLAIN = st.none() | st.booleans() | st.integers() | st.floats() | st.text(st.characters(codec="utf-8"))
-ARRAYS = arrays(st.sampled_from(["bool", "uint8", "int64", "float32", "float64"]), st.sampled_from([(3,), (2, 2), (0,)]))
+ARRAYS = arrays(
+    st.sampled_from(["bool", "uint8", "int64", "float32", "float64"]), st.sampled_from([(3,), (2, 2), (0,)])
+)
 VALUES = st.recursive(
     PLAIN | ARRAYS | st.sampled_from([np.float32(0.1), np.int16(3), np.array(["a", "bc"]), Path("a/b.csv")]),
-    lambda inner: st.lists(inner) | st.tuples(inner, inner) | st.dictionaries(st.sampled_from(["a", "$type", 1]), inner),
+    lambda inner: (
+        st.lists(inner) | st.tuples(inner, inner) | st.dictionaries(st.sampled_from(["a", "$type", 1]), inner)
+    ),
     max_leaves=6,
 )
 
@@ -73,7 +77,9 @@ def test_a_grid_makes_named_systems_with_factors(tmp_path):
     ],
 )
 def test_a_grids_values_keep_their_types(values, expected):
-    assert repr([system["v"] for system in rscore.PythonSource(print, grid={"v": values}).systems.values()]) == repr(expected)
+    assert repr([system["v"] for system in rscore.PythonSource(print, grid={"v": values}).systems.values()]) == repr(
+        expected
+    )
 
 
 @pytest.mark.parametrize(

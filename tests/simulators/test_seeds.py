@@ -8,7 +8,11 @@ from rscore.simulators.seeds import ATTEMPTS, _position, whole_seed
 from tests.support import small_study
 
 KEYS = st.integers(0, 2**64 - 1)
-TRIES = st.tuples(st.integers(0, 3) | st.integers(0, 200_000), st.integers(0, ATTEMPTS - 1), st.integers(0, 40) | st.integers(0, 2**31))
+TRIES = st.tuples(
+    st.integers(0, 3) | st.integers(0, 200_000),
+    st.integers(0, ATTEMPTS - 1),
+    st.integers(0, 40) | st.integers(0, 2**31),
+)
 
 
 @given(KEYS, st.sets(TRIES, min_size=2, max_size=50))
@@ -30,7 +34,12 @@ def test_no_seed_comes_twice_in_a_long_run():
 
 
 def test_the_seeds_never_change():
-    assert [whole_seed(0x0123456789ABCDEF, *one) for one in [(0, 0, 0), (0, 0, 1), (0, 1, 0), (3, 9, 77)]] == [1348999867, 8488985, 221589364, 1119905950]
+    assert [whole_seed(0x0123456789ABCDEF, *one) for one in [(0, 0, 0), (0, 0, 1), (0, 1, 0), (3, 9, 77)]] == [
+        1348999867,
+        8488985,
+        221589364,
+        1119905950,
+    ]
 
 
 def test_a_function_that_takes_a_seed_never_gets_one_twice_and_shares_them_only_if_asked():
