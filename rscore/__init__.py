@@ -17,13 +17,23 @@ if TYPE_CHECKING:
     from rscore.runs.runner import SimulatorError, estimate, resume, run
     from rscore.runs.storage import load_run, save_run
     from rscore.runs.validation import validate
-    from rscore.sources import BernoulliSource, InventorySource, NormalSource, PythonSource, RecordedSource
+    from rscore.simulators.fingerprint import ModelChanged
+    from rscore.sources import (
+        BernoulliSource,
+        CommandSource,
+        InventorySource,
+        NormalSource,
+        PythonSource,
+        RecordedSource,
+    )
 
 __all__ = [
     "BernoulliSource",
+    "CommandSource",
     "Constraint",
     "InputError",
     "InventorySource",
+    "ModelChanged",
     "NormalSource",
     "Objective",
     "PythonSource",
@@ -43,6 +53,7 @@ __all__ = [
 
 _MODULES = (
     "basics.errors",
+    "simulators.fingerprint",
     "sources",
     "question.study",
     "question.study_file",

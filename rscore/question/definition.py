@@ -96,6 +96,19 @@ class Definition:
         assert found is not None
         return usable(found.data, found.values, self.shares_randomness, self.positions, found.copy | found.unmatched)
 
+    @property
+    def nameable(self) -> list[str] | None:
+        """All that can take a label, or None if a simulator's measures are not known yet."""
+        if self.source.measure_names is None:
+            return None
+        return [
+            *self.source.measure_names,
+            *self.measures,
+            *self.formulas,
+            *self.source.factors,
+            *self.source.system_names,
+        ]
+
     def label(self, name: str) -> Label:
         """What people call a measure, factor or system. Its `name` is never empty."""
         label = self.labels.get(name, Label())

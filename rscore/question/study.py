@@ -77,16 +77,9 @@ class Study(Definition):
         formulas = {settings.name("formulas", name): text for name, text in table_of("formulas", self.formulas).items()}
         labels = {name: _checked_label(name, label) for name, label in table_of("labels", self.labels).items()}
         settings.freeze(self, formulas=formulas, labels=labels)
-        if labels and self.source.measure_names is not None:
-            known = [
-                *self.source.measure_names,
-                *self.measures,
-                *formulas,
-                *self.source.factors,
-                *self.source.system_names,
-            ]
-            for name in sorted(labels.keys() - set(known), key=str):
-                raise unknown("name in [labels]:", name, known, "labels")
+        if labels and self.nameable is not None:  # the rest are of a source that was replaced
+            known = set(self.nameable)
+            settings.freeze(self, labels={name: label for name, label in labels.items() if name in known})
         objective = self.objective and self.objective.labelled(self.label(self.objective.measure))
         constraints = tuple(constraint.labelled(self.label(constraint.measure)) for constraint in self.constraints)
         settings.freeze(self, objective=objective, constraints=constraints)

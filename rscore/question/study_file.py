@@ -12,7 +12,7 @@ from typing import Any
 import tomli_w
 
 from rscore.basics import limits
-from rscore.basics.errors import InputError
+from rscore.basics.errors import InputError, unknown
 from rscore.basics.keys import build, check_keys, table_of
 from rscore.question.study import Constraint, Objective, Study
 from rscore.readers import DataFile
@@ -94,7 +94,10 @@ def build_study(
         raise InputError("Write each constraint under [[constraints]], with double brackets.", "constraints")
     keys["constraints"] = [build(Constraint, f"constraint {n}", c) for n, c in enumerate(constraints, 1)]
     keys["source"] = source(table_of("[source]", keys["source"]))
-    return Study(**keys, _without=left_out)
+    study = Study(**keys, _without=left_out)
+    for name in (name for name in keys.get("labels", ()) if name not in study.labels):
+        raise unknown("name in [labels]:", name, study.nameable or (), "labels")
+    return study
 
 
 def _keys(part: Study | Objective | Constraint) -> dict[str, Any]:

@@ -33,6 +33,7 @@ TITLES = {
     "set-aside": "Replications set aside",
     "tie": "Exact ties",
     "redone": "Run again",
+    "numpy-changed": "Another NumPy",
     "memory": "Too many values",
     FAULT: "The run failed",
 }
@@ -286,14 +287,20 @@ def picture_caption(result: Result) -> str:
     return "How many systems meet each set of limits; a figure with a question mark counts those undecided." + held
 
 
-def promise(result: Result) -> str:
-    """How sure the answer is, and what it cost. A doubt turns the confidence into what still holds."""
+def promise(result: Result, cost: bool = True) -> str:
+    """How sure the answer is, and what it `cost`."""
+    study, count = result.study, counted(result.total_replications, "replication")
+    method = "The guided search" if study.method.guided else study.procedure.upper()
+    return _confidence(result) + (f" {method} used {count}." if cost else "")
+
+
+def _confidence(result: Result) -> str:
+    """A doubt turns the confidence into what still holds."""
     study, choice = result.study, result.recommendation
-    chance, count = exact(study.confidence, percent=True), counted(result.total_replications, "replication")
-    cost = f"{'The guided search' if study.method.guided else study.procedure.upper()} used {count}."
+    chance = exact(study.confidence, percent=True)
     provisos = listing(list(dict.fromkeys(PROVISOS[doubt.name] for doubt in result.doubts)), 9)
     if not study.method.proven:
-        return f"{study.procedure.upper()} aims at {chance} confidence, but that is not proven. It used {count}."
+        return f"The method aims at {chance} confidence, but that is not proven."
     if result.findings.selection and result.status != "complete" and not result.evidence.decided:
         steadiness = ""
         if choice and choice.agreement is not None:
@@ -301,11 +308,11 @@ def promise(result: Result) -> str:
                 f" {_STEADINESS[choice.sureness]} (agreement {choice.agreement:.2f}: a guide, not a probability)."
             )
         proviso = f" Even that holds only {provisos}." if provisos and steadiness else ""
-        return f"Not proven at {chance} confidence.{steadiness}{proviso} {cost}"
+        return f"Not proven at {chance} confidence.{steadiness}{proviso}"
     if provisos:
-        return f"The doubts could change this answer. It is proven only {provisos}. {cost}"
+        return f"The doubts could change this answer. It is proven only {provisos}."
     what = "the whole answer is right" if result.status == "complete" else "all that is decided is right"
-    return f"With at least {chance} confidence {what} to within your tolerances. {cost}"
+    return f"With at least {chance} confidence {what} to within your tolerances."
 
 
 def guaranteed(result: Result) -> list[str]:

@@ -31,7 +31,7 @@ def kept_supply(study: Study, store: Store) -> Supply:
 
 def in_hand(study: Study, store: Store, stages: Ints) -> Ints:
     """As many of each system's `stages` as can be had again. A restart spreads them over several sequences."""
-    if study.records or isinstance(study.source, Model):
+    if study.records or isinstance(study.source, Model) or not study.inputs:
         return stages
     return np.minimum(stages, store.reach(0)[study.positions] // study.batch_size)
 

@@ -32,7 +32,7 @@ def copies(system: Ints, values: Floats) -> Bools:
         _, heads, group, sizes = np.unique(keys[rows], return_index=True, return_inverse=True, return_counts=True)
         if len(sizes) == 1:  # deterministic
             continue
-        if not _is_sorted(values[rows], sizes):
+        if not (_is_sorted(values[rows], sizes) or _is_round_outcome(values[rows[heads]], sizes)):
             error = FALSE_ALARMS / len(counts) / 2
             found[rows] = _in_repeated_stretch(keys[rows], sizes.max() / len(rows), error) | _stuck(group, sizes, error)
         distinct = values[rows[heads]]
@@ -55,6 +55,12 @@ def _is_sorted(values: Floats, sizes: Ints) -> bool:
     steps = np.diff(values, axis=0)
     ordered = ((steps >= 0).all(axis=0) | (steps <= 0).all(axis=0)) & (steps != 0).any(axis=0)
     return bool(ordered.any()) and sizes.min() < sizes.max()
+
+
+def _is_round_outcome(distinct: Floats, sizes: Ints) -> bool:
+    """The only row that repeats is one such as 0 or 0.1. That is the model's doing, not a seed's."""
+    repeated = distinct[sizes > 1][:, (distinct != distinct[0]).any(axis=0)]
+    return len(repeated) == 1 and all(float(f"{value:.2g}") == value for value in repeated[0])
 
 
 def _in_repeated_stretch(keys: np.ndarray, commonest: float, error: float) -> Bools:

@@ -10,7 +10,7 @@ from rscore import Constraint, InputError, InventorySource, NormalSource, Object
 from rscore.question.study_file import study_to_toml
 from rscore.reports import sentences
 from rscore.runs.validation import true_means
-from tests.support import contract, frame_of, recorded, replications, small_study
+from tests.support import SMALL_TOML, contract, frame_of, recorded, replications, small_study
 
 STAFF = np.array([2, 3, 4, 5])
 MEANS = np.array([[14, 9, 6, 5], [100, 103, 104.5, 112], [0.95, 0.85, 0.75, 0.6]])
@@ -174,7 +174,6 @@ def test_a_division_by_zero_names_the_system_and_replication():
         ({"baseline": "S9"}, "Unknown baseline system 'S9'"),
         ({"only": "wait < 5"}, "only: it can use only factors"),
         ({"only": "staff > 9"}, "true of no system"),
-        ({"labels": {"wiat": "Wait"}}, "Did you mean 'wait'"),
         ({"labels": {"wait": {"units": "min"}}}, "Did you mean 'unit'"),
         ({"formulas": {"f": "wait"}, "constraints": [Constraint("f", at_most=0.1, odds_ratio=2)]}, "not always 0 or 1"),
         (
@@ -232,3 +231,10 @@ def test_a_study_file_as_people_paste_and_save_it(tmp_path):
     assert rscore.load_study(tmp_path / "study.toml") == replace(
         small_study(boundary="adaptive"), title="Caf\xe9\xa0plan"
     )
+
+
+def test_a_stray_label_is_a_mistake_in_a_file_but_not_after_a_change_of_source(tmp_path):
+    assert small_study(labels={"cost": "Cost", "x": "Output"}).labels.keys() == {"x"}
+    (tmp_path / "study.toml").write_text(SMALL_TOML + '[labels]\nxx = "Output"')
+    with pytest.raises(InputError, match="Did you mean 'x'"):
+        rscore.load_study(tmp_path / "study.toml")
