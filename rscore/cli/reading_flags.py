@@ -2,14 +2,22 @@
 
 from argparse import ArgumentParser
 
+# By the study file's key: the flag, its value, whether it may be repeated, and its help.
+FLAGS = {
+    "sheet": ("--sheet", "NAME", True, "of a workbook; if repeated, each sheet is a system"),
+    "range": ("--range", "CELLS", True, "the table with its header, such as B10:M30; if repeated, each is a system"),
+    "layout": ("--layout", "L", False, "instead of the layout guessed"),
+    "system": ("--system", "COLUMN", True, "names the system"),
+    "replication": ("--replication", "COLUMN", False, "numbers the replications"),
+    "measures": ("--measure", "COLUMN", True, "is a measure"),
+    "factors": ("--factor", "COLUMN", True, "describes the system"),
+    "step": ("--step", "COLUMN", False, "counts time steps; each run's last is its result"),
+    "ignore": ("--ignore", "COLUMN", True, "is left out"),
+    "short_runs": ("--short-runs", "CHOICE", False, "keep, or leave-out, the runs that end early"),
+}
+
 
 def add_reading_flags(inspect: ArgumentParser) -> None:
     inspect.add_argument("files", nargs="+", metavar="FILE")
-    inspect.add_argument("--system", action="append", default=[], metavar="COLUMN", help="names the system")
-    inspect.add_argument("--replication", metavar="COLUMN", help="numbers the replications")
-    inspect.add_argument("--measure", action="append", default=[], metavar="COLUMN", help="is a measure")
-    inspect.add_argument("--layout", metavar="L", help="instead of the layout guessed")
-    inspect.add_argument("--sheet", help="of a workbook")
-    inspect.add_argument(
-        "--short-runs", default="keep", metavar="CHOICE", help="keep, or leave-out, runs that end early"
-    )
+    for key, (flag, value, repeated, text) in FLAGS.items():
+        inspect.add_argument(flag, dest=key, action="append" if repeated else "store", metavar=value, help=text)

@@ -3,21 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from rscore.basics.errors import InputError, unknown
 from rscore.readers.assembly.assemble import assemble, extend
 from rscore.readers.assembly.short_runs import leave_out_short_runs
+from rscore.readers.columns.given import require_known, with_given_roles
 from rscore.readers.common import words
 from rscore.readers.common.dataset import Dataset
-from rscore.readers.common.inputs import LAYOUTS, DataFile, ReadOptions, require_cells
+from rscore.readers.common.inputs import LAYOUTS, DataFile, ReadOptions
+from rscore.readers.common.questions import AmbiguousData, Way, quoted
 from rscore.readers.common.table import Table
 from rscore.readers.layouts import detect, matrix, plain, wide
 from rscore.readers.layouts.batch import Reading, side_by_side
 from rscore.readers.layouts.design import split_designs, with_design
 from rscore.readers.opening import typed
-from rscore.readers.opening.formats import open_table
-from rscore.readers.tools import find_body
+from rscore.readers.sheets import open_tables, tables_in
 
 _GUESS = ReadOptions()
 
@@ -30,21 +32,27 @@ def read_files(files: Sequence[DataFile], options: ReadOptions = _GUESS) -> Data
         InputError: anything else is wrong with them.
     """
     options = _checked(options)
-    return _read(_open(files, options), options)
+    return _read(open_tables(files, options), options)
 
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions = _GUESS) -> Dataset:
     """Read a DataFrame as if it were a file called "data"."""
-    return _read([find_body(typed.from_frame(DataFile("data", b""), frame))], _checked(options))
+    options = _checked(options)
+    return _read(tables_in(typed.from_frame(DataFile("data", b""), frame), "", options), options)
 
 
 def append_files(dataset: Dataset, files: Sequence[DataFile], options: ReadOptions = _GUESS) -> Dataset:
     """Add replications of some or all systems, from files laid out as the first were, or from plain files."""
     options = _checked(options)
-    tables, _ = split_designs(_open(files, options), dataset.measures)
-    for reading in _readings(tables, options, dataset):
+    tables, _ = split_designs(open_tables(files, options, further=True), dataset.measures)
+    for reading in _readings([with_given_roles(table, options) for table in tables], options, dataset):
         dataset = _as_asked(extend(dataset, reading, new_systems=False), options)
     return dataset
+
+
+def add_design(dataset: Dataset, file: DataFile) -> Dataset:
+    """Add the factors from a table with a row per system."""
+    return with_design(dataset, open_tables([file], _GUESS)[0])
 
 
 def _as_asked(dataset: Dataset, options: ReadOptions) -> Dataset:
@@ -59,27 +67,10 @@ def _checked(options: ReadOptions) -> ReadOptions:
     return replace(options, layout=words.fold(options.layout))
 
 
-def _open(files: Sequence[DataFile], options: ReadOptions) -> list[Table]:
-    if not files:
-        raise InputError("No data file was given.", "paths")
-    tables, cells = [], 0
-    seen: dict[bytes, DataFile] = {}
-    for file in files:
-        table = find_body(open_table(file, options))
-        cells += table.cells.size
-        require_cells("the files", cells)
-        if twin := seen.get(file.content):
-            if words.original(file.stem, [twin.stem]) or words.original(twin.stem, [file.stem]):
-                raise InputError(f"{twin.name} and {file.name} are the same data twice. Give it once.", "paths")
-            # Two designs can give the same results under common random numbers.
-            table = table.noting(f"it is identical to {twin.name}.")
-        seen[file.content] = file
-        tables.append(table)
-    return tables
-
-
 def _read(tables: list[Table], options: ReadOptions) -> Dataset:
     tables, designs = split_designs(tables, ())
+    require_known(tables, options)
+    tables = _with_every_column([with_given_roles(table, options) for table in tables])
     stems = [table.stem for table in tables]
     # A plain file may follow files in another layout, as it may be appended to them.
     later = [t for t in tables if not words.SYSTEM.among(tables[0].names) and _is_plain(t)]
@@ -96,6 +87,7 @@ def _read(tables: list[Table], options: ReadOptions) -> Dataset:
         others = []
     if options.measures and first.layout in detect.BY_POSITION:
         first = replace(first, batches=[batch.with_measures(options.measures) for batch in first.batches])
+    _require_same_measures([first, *others])
     dataset = assemble(first)
     for reading in others:
         if _system_columns(reading) not in (_system_columns(first), ["system"]):
@@ -107,13 +99,53 @@ def _read(tables: list[Table], options: ReadOptions) -> Dataset:
     for reading in _readings(later, options, dataset):
         dataset = extend(dataset, reading, new_systems=False)
     if dataset.counts.max() == 1 and not dataset.numbered and dataset.layout != "matrix":
-        raise InputError(
-            f"{tables[0].name} has one row or run for each system, so it holds averages or describes the "
-            "designs. Each replication's values are needed. A table of designs goes with the files of those."
-        )
+        raise _one_run_each(tables[0], first)
     for design in designs:
         dataset = with_design(dataset, design)
     return _as_asked(dataset, options)
+
+
+def _with_every_column(tables: list[Table]) -> list[Table]:
+    """A tool records what each model has, so one system may lack a measure or a parameter that another has."""
+    alike = [table for table in tables if table.layout in ("arena", "omnet")]
+    names, parameters, keyed, outputs = (
+        tuple(dict.fromkeys(name for table in alike for name in getattr(table, key)))
+        for key in ("names", "parameters", "keyed", "outputs")
+    )
+
+    def widened(table: Table) -> Table:
+        lacking = [name for name in names if name not in table.names]
+        table = table.with_columns(lacking, np.full((len(table), len(lacking)), "", dtype=object))
+        return replace(table, parameters=parameters, keyed=keyed, outputs=outputs)
+
+    return [widened(table) if table in alike else table for table in tables]
+
+
+def _require_same_measures(readings: Sequence[Reading]) -> None:
+    batches = [batch for reading in readings for batch in reading.batches]
+    needed = list(dict.fromkeys(measure for batch in readings[0].batches for measure in batch.measures))
+    for batch in batches:
+        if missing := [measure for measure in needed if words.find(measure, batch.measures) is None]:
+            shared = tuple(m for m in needed if all(words.find(m, each.measures) is not None for each in batches))
+            ways = [Way("the measures that all have are enough", {"measures": shared})] if shared else []
+            cause = f"{batch.source} has no values of {quoted(missing)}. Every replication needs every measure."
+            raise AmbiguousData(cause, (), "measures", ways)
+
+
+def _one_run_each(table: Table, reading: Reading) -> InputError:
+    system = [name for name, role in reading.roles.items() if role == "system"]
+    ways = [Way("the columns are replications", {"layout": "system-rows"})] * (table.width > len(system) + 1)
+    if len(system) > 1:
+        others = {name: tuple(other for other in system if other != name) for name in system}
+        ways = [Way(f"'{n}' only tells replications apart", {"system": others[n], "ignore": (n,)}) for n in system]
+    elif system and len(table) > 1:
+        alone = table.ignoring("", *system).options
+        ways.append(Way("the rows are replications of one system", {**alone, "layout": "plain"}))
+    return table.ask(
+        f"{table.name} has only one row or run for each system, as if it holds averages or describes the designs. "
+        "Each replication's values are needed. A table of designs goes with the files of those.",
+        *(ways if system else []),
+    )
 
 
 def _system_columns(reading: Reading) -> list[str]:
@@ -121,7 +153,7 @@ def _system_columns(reading: Reading) -> list[str]:
 
 
 def _is_plain(table: Table) -> bool:
-    return bool(words.PLAIN_SYSTEM.among(table.names)) and not wide.has_replication_columns(table)
+    return bool(words.PLAIN_SYSTEM.among(table.names)) and not wide.replication_columns(table)
 
 
 def _are_other_measures(readings: Sequence[Reading]) -> bool:
@@ -150,9 +182,9 @@ def _readings(
         if family == "matrix":
             readings.append(matrix.read_matrices(group, options, known))
         elif family == "measure-rows":
-            readings.append(wide.read_measure_rows(group, known))
+            readings.append(wide.read_measure_rows(group, options, known))
         elif family == "system-rows":
-            readings.append(wide.read_system_rows(group, known))
+            readings.append(wide.read_system_rows(group, options, known))
         else:
             readings.append(plain.read_tables(group, was_long, options, known))
     return readings
@@ -169,6 +201,6 @@ def _values_named_after_files(tables: Sequence[Table]) -> Sequence[Table]:
     ):
         return tables
     same = all(t.names == first.names and t.cells[:, :2].tolist() == first.cells[:, :2].tolist() for t in tables)
-    if not same or not words.SYSTEM.among(first.names) or len({t.files[0].content for t in tables}) < len(tables):
+    if not same or not words.SYSTEM.among(first.names) or len({t.values.tobytes() for t in tables}) < len(tables):
         return tables
     return [replace(t, names=(*t.names[:2], t.stem), outputs=(t.stem,)) for t in tables]

@@ -1,17 +1,20 @@
 """Replications that were simulated elsewhere and saved."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from rscore.basics import settings
-from rscore.readers import DataFile, ReadOptions, append_files, read_files, read_frame
+from rscore.basics.errors import InputError
+from rscore.basics.keys import check_keys
+from rscore.readers import DataFile, ReadOptions, add_design, append_files, read_files, read_frame
 from rscore.readers.assembly.short_runs import leave_out_short_runs
+from rscore.readers.common import ranges
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import SHORT_RUNS
 from rscore.sources.base import Source
@@ -20,27 +23,20 @@ from rscore.sources.usable import Usable, usable
 FileLike = DataFile | str | PathLike[str]
 
 
-def read_options(
-    system: str | Sequence[str] = (),
-    replication: str | None = None,
-    layout: str | None = None,
-    sheet: str | None = None,
-    measures: str | Sequence[str] = (),
-    short_runs: str = "keep",
-) -> ReadOptions:
-    """The user's corrections to how files are read, checked."""
-    for key, value in {"replication": replication, "layout": layout, "sheet": sheet}.items():
-        if value is not None:
-            settings.name(key, value)
-    short = settings.choice("short_runs", settings.name("short_runs", short_runs).strip().lower(), SHORT_RUNS)
-    return ReadOptions(
-        settings.names("system", system),
-        replication,
-        layout,
-        sheet,
-        settings.names("measures", measures),
-        None if short == "keep" else short,
-    )
+def read_options(**given: Any) -> ReadOptions:
+    """The user's corrections to how files are read, checked. The keys are the fields of `ReadOptions`."""
+    defaults = vars(ReadOptions())
+    check_keys("the options for reading", given, list(defaults), [])
+    checked: dict[str, Any] = {}
+    for key, value in given.items():
+        if value is None:
+            continue
+        several = defaults[key] == () or (key in ("sheet", "range") and isinstance(value, list | tuple))
+        checked[key] = (settings.names(key, value) or defaults[key]) if several else settings.name(key, value)
+    short = settings.choice("short_runs", checked.pop("short_runs", "keep").strip().lower(), SHORT_RUNS)
+    options = ReadOptions(**checked, short_runs=None if short == "keep" else short)
+    _ = options.ranges  # a mistyped one is refused here
+    return options
 
 
 def _load(files: FileLike | Iterable[FileLike]) -> list[DataFile]:
@@ -60,7 +56,7 @@ class RecordedSource(Source):
 
     @classmethod
     def from_files(cls, paths: FileLike | Iterable[FileLike], **options: Any) -> Self:
-        """Read files. The options are the study file's: system, replication, layout, sheet and measures."""
+        """Read files. The options are those of the study file's [source], such as `sheet`, `range` and `system`."""
         files, checked = _load(paths), read_options(**options)
         return cls(read_files(files, checked), tuple(file.name for file in files), checked)
 
@@ -73,13 +69,37 @@ class RecordedSource(Source):
     def extended(self, paths: FileLike | Iterable[FileLike]) -> Self:
         """This data followed by the replications in more files."""
         files = _load(paths)
-        dataset = append_files(self.dataset, files, self.options)
+        dataset, used = self._appended(files)
         old, new = (
             pd.MultiIndex.from_arrays([np.array(d.systems)[d.system], d.replication]) for d in (self.dataset, dataset)
         )
         first = old if self.dataset.appended is None else old[~self.dataset.appended]
-        dataset = replace(dataset, appended=~new.isin(first))
-        return replace(self, dataset=dataset, paths=(*self.paths, *(file.name for file in files)))
+        return self._with_files(replace(dataset, appended=~new.isin(first)), files, used)
+
+    def with_design(self, path: FileLike) -> Self:
+        """This data with the factors from a table that has a row per system."""
+        files = _load(path)
+        return self._with_files(add_design(self.dataset, files[0]), files, ())
+
+    def _ranges(self) -> dict[str, tuple[ranges.Range, ...]]:
+        return ranges.by_file(self.options.ranges, [PureWindowsPath(path).name for path in self.paths])
+
+    def _appended(self, files: list[DataFile]) -> tuple[Dataset, tuple[ranges.Range, ...]]:
+        """The longer dataset, and the ranges in which the further files' table was found."""
+        errors = []
+        for tried in ranges.for_more(next(iter(self._ranges().values()), ())):
+            try:
+                return append_files(self.dataset, files, replace(self.options, range=tuple(map(str, tried)))), tried
+            except InputError as error:
+                errors.append(error)
+        # The files are read as the first were, so no option can be set for them.
+        raise InputError(getattr(errors[-1], "cause", str(errors[-1])), errors[-1].field)
+
+    def _with_files(self, dataset: Dataset, files: list[DataFile], used: tuple[ranges.Range, ...]) -> Self:
+        """Each range now names its file, so that the study file reads them all as they were read here."""
+        listed = ranges.for_files(self._ranges() | {file.name: used for file in files})
+        paths = (*self.paths, *(file.name for file in files))
+        return replace(self, dataset=dataset, paths=paths, options=replace(self.options, range=listed or None))
 
     def without_short_runs(self) -> Self:
         """The same without the runs that end before the usual last step, now and in any files appended."""
@@ -103,7 +123,7 @@ class RecordedSource(Source):
         return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
 
     def to_table(self) -> dict[str, Any]:
-        return {"paths": list(self.paths), **{key: value for key, value in asdict(self.options).items() if value}}
+        return {"paths": list(self.paths), **self.options.given()}
 
     def usable(self, measures: Sequence[str], paired: bool) -> Usable:
         """The replications with a value in all of `measures`; if `paired`, for every system alike."""

@@ -1,15 +1,19 @@
 """Uploaded data: how it was read, and the means to correct that."""
 
-from functools import partial
+from contextlib import suppress
 
 import streamlit as st
 
-from rscore.basics.errors import counted, listing
-from rscore.readers import LAYOUTS, DataFile, ReadOptions, template
+from rscore.basics.errors import InputError, counted, listing
+from rscore.readers import LAYOUTS, AmbiguousData, DataFile, ReadOptions, template
 from rscore.runs import tables
 from rscore.sources import RecordedSource
-from rscore.ui import opening, widgets
+from rscore.sources.recorded import read_options
+from rscore.ui import opening, pointing, widgets
+from rscore.ui.pointing import Pointer
 from rscore.ui.workspace import Workspace
+
+_NOTES_SHOWN = 6
 
 
 def recorded_source(space: Workspace) -> None:
@@ -28,20 +32,57 @@ def recorded_source(space: Workspace) -> None:
     source = space.work.draft.source
     if space.unread:
         files, error = space.unread
-        widgets.problem(error)
-        widgets.caption(f"{listing([file.name for file in files])} could not be read yet, so the study is unchanged.")
-        _corrections(
-            space,
-            files,
-            list(getattr(error, "columns", ())),
-            ReadOptions(),
-            expanded=error.field in vars(ReadOptions()),
-        )
+        pointer = Pointer.of(files)
+        if error is not pointer.error:  # they have just been uploaded
+            _take_as_design(space, files)
+            pointer.options, pointer.error, pointer.open = ReadOptions(), error, True
+            pointer.revision += 1
+        if not pointer.sheets:
+            _refusal(space, pointer, error)
+            return
+        cells, result = st.columns([3, 2], gap="medium")
+        with cells:
+            pointing.panel(space, pointer, {}, None)
+        with result:
+            _refusal(space, pointer, error)
     elif isinstance(source, RecordedSource):
+        _accepted(space, source)
+
+
+def _refusal(space: Workspace, pointer: Pointer, error: InputError) -> None:
+    """The cause, and a button for each way past it."""
+    ways = error.ways if isinstance(error, AmbiguousData) else ()
+    widgets.problem(InputError(error.cause) if isinstance(error, AmbiguousData) else error)
+    for n, way in enumerate(ways):
+        if st.button(
+            widgets.plain(way.when[0].upper() + way.when[1:]), pointer.key(f"way/{n}"), widgets.plain(way.keys)
+        ):
+            pointer.read(space, **vars(read_options(**pointer.options.given() | dict(way.options))))
+            st.rerun()
+    names = listing([file.name for file in pointer.files])
+    widgets.caption(
+        f"{names} could not be read {'this way' if pointer.options.given() else 'yet'}, so the study is unchanged."
+    )
+
+
+def _accepted(space: Workspace, source: RecordedSource) -> None:
+    files = space.work.files
+    pointer = Pointer.of(files) if files else None
+    if pointer:
+        if pointer.options != source.options:  # as after going back to the previous study
+            pointer.options, pointer.revision = source.options, pointer.revision + 1
+        about = "See the raw cells, and pick the sheets, the range and each column's role."
+        pointer.open = st.toggle("Read wrongly? Point at the table", pointer.open, pointer.key("open"), about)
+    if pointer and pointer.open and pointer.sheets:
+        cells, result = st.columns([3, 2], gap="medium")
+        with cells:
+            pointing.panel(space, pointer, source.dataset.roles, source.dataset.layout)
+    else:
+        result = st.container()
+    with result:
         _reading(source)
-        _short_runs(space, source)
-        if space.work.files:
-            _corrections(space, space.work.files, list(source.dataset.roles), source.options, expanded=False)
+        _short_runs(space, source, pointer)
+    _design_uploader(space, source)
 
 
 def _reading(source: RecordedSource) -> None:
@@ -52,15 +93,20 @@ def _reading(source: RecordedSource) -> None:
         f"Read {counted(len(data.systems), 'system')} with {size} replications each, and "
         f"{counted(len(data.measures), 'measure')}."
     )
-    roles = [
-        f"{role.capitalize()}: {listing([column for column, taken in data.roles.items() if taken == role], 12)}."
-        for role in dict.fromkeys(data.roles.values())
-    ]
-    widgets.bullets([f"Layout: {LAYOUTS.get(data.layout, data.layout).lower()}.", *roles, *data.notes[:12]])
-    widgets.table(tables.recorded(data), "systems-read", rows=5)
+    means = tables.recorded(data)
+    factors = {name: levels for name, levels in data.factors.items() if name not in (*data.measures, *means)}
+    for position, (name, levels) in enumerate(factors.items(), start=1):
+        means.insert(position, name, list(levels))
+    widgets.table(means, "systems-read", rows=5)
+    roles = [f"{role.capitalize()}: {listing(columns, 12)}." for role, columns in data.columns_by_role().items()]
+    layout = LAYOUTS.get(data.layout, data.layout)
+    widgets.bullets([f"Layout: {layout}.", *roles, *data.notes[:_NOTES_SHOWN]])
+    if rest := data.notes[_NOTES_SHOWN:]:
+        with st.expander(counted(len(rest), "more note")):
+            widgets.bullets(rest[:200])
 
 
-def _short_runs(space: Workspace, source: RecordedSource) -> None:
+def _short_runs(space: Workspace, source: RecordedSource, pointer: Pointer | None) -> None:
     data, work = source.dataset, space.work
     if data.short.any():
         st.warning(
@@ -71,40 +117,34 @@ def _short_runs(space: Workspace, source: RecordedSource) -> None:
             "Leave the short runs out",
             on_click=lambda: opening.use_source(space, source.without_short_runs(), work.title, work.files),
         )
-    elif data.left_out is not None and work.files:
-        options = {key: value for key, value in source.to_table().items() if key not in ("paths", "short_runs")}
-        st.button("Keep the short runs after all", on_click=lambda: opening.read_data(space, work.files, **options))
+    elif data.left_out is not None and pointer:
+        st.button("Keep the short runs after all", on_click=lambda: pointer.read(space, short_runs=None))
 
 
-def _corrections(
-    space: Workspace, files: list[DataFile], columns: list[str], options: ReadOptions, expanded: bool
-) -> None:
-    key = f"corrections/{id(files)}/{hash(options)}"
+def _add_design(space: Workspace, source: RecordedSource, file: DataFile) -> None:
+    work = space.work
+    opening.use_source(space, source.with_design(file), work.title, [*work.files, file] if work.files else [])
 
-    def read_again() -> None:
-        chosen = {name: st.session_state.get(f"{key}/{name}", value) for name, value in vars(options).items()}
-        opening.read_data(space, files, **{name: value for name, value in chosen.items() if value})
 
-    def among(names: tuple[str, ...]) -> list[str]:
-        return [name for name in names if name in columns]
+def _take_as_design(space: Workspace, files: list[DataFile]) -> None:
+    """A file that was refused as data may describe the systems that are already there."""
+    if len(files) == 1 and isinstance(source := space.work.draft.source, RecordedSource):
+        with suppress(InputError):
+            _add_design(space, source, files[0])
+            st.rerun()
 
-    with st.expander("Correct how the files are read", expanded), st.form(key, border=False):
-        pick = partial(st.multiselect, options=columns, placeholder="Guess", accept_new_options=not columns)
-        left, right = st.columns(2)
-        with left:
-            pick("Columns that name a system", default=among(options.system), key=f"{key}/system")
-            pick("Columns that are measures", default=among(options.measures), key=f"{key}/measures")
-            st.text_input("Sheet of a workbook", options.sheet or "", key=f"{key}/sheet")
-        with right:
-            number = columns.index(str(options.replication)) if options.replication in columns else None
-            st.selectbox(
-                "Column that numbers the replications",
-                columns,
-                number,
-                key=f"{key}/replication",
-                placeholder="Guess",
-                accept_new_options=not columns,
-            )
-            layout = list(LAYOUTS).index(str(options.layout)) if options.layout in LAYOUTS else None
-            st.selectbox("Layout", list(LAYOUTS), layout, LAYOUTS.__getitem__, f"{key}/layout", placeholder="Guess")
-        st.form_submit_button("Read again", on_click=read_again)
+
+def _design_uploader(space: Workspace, source: RecordedSource) -> None:
+    def add() -> None:
+        try:
+            for file in widgets.data_files([st.session_state[key]] if st.session_state[key] else []):
+                _add_design(space, source, file)
+        except InputError as error:
+            st.session_state["design-error"] = error
+
+    key = f"design/{len(source.paths)}"
+    with st.expander("Add a table of designs", "design-error" in st.session_state):
+        st.file_uploader(
+            "A row for each system: its name, then its factors, such as the number of beds", key=key, on_change=add
+        )
+        widgets.problem(st.session_state.pop("design-error", None))

@@ -1,5 +1,6 @@
 """Small ways to make files and compare datasets."""
 
+import csv
 import io
 from pathlib import Path
 
@@ -61,3 +62,18 @@ def assert_same(actual, expected):
 
 def trouble(pattern):
     return [DataFile.from_path(path) for path in sorted(SAMPLES.with_name("troubles").glob(pattern))]
+
+
+def text(rows):
+    """Rows of cells as a CSV file."""
+    content = io.StringIO()
+    csv.writer(content, lineterminator="\n").writerows(rows)
+    return content.getvalue()
+
+
+def beside(rows, block, column, down=0):
+    """`rows` with `block` put beside them, from a column and a row that count from 0."""
+    joined = [list(row) for row in rows] + [[] for _ in range(len(block) + down - len(rows))]
+    for row, cells in zip(joined[down:], block, strict=False):
+        row += [None] * (column - len(row)) + list(cells)
+    return joined

@@ -85,7 +85,7 @@ def test_options_correct_the_guess():
 @pytest.mark.parametrize(
     ("text", "field"),
     [
-        ("scenario,beds,rep,x\n1,4,1,.5\n1,4,2,.6\n1,5,1,.7\n1,5,2,.8\n", "system"),
+        ("site,system,rep,x\nn,A,1,.5\nn,A,2,.6\ns,A,1,.7\ns,A,2,.8\n", "system"),
         ("scenario,shift,x\n1,day,.5\n1,day,.6\n1,night,.7\n1,night,.8\n", "system"),
         ("beds,wait\n4,.5\n4,.6\n5,.7\n5,.8\n", "system"),
         ("run,beds,wait\n1,4,.5\n2,5,.6\n3,4,.7\n4,5,.8\n", "system"),
@@ -195,6 +195,21 @@ def test_a_file_per_system_or_measure(given):
 def test_a_row_per_system_and_measure():
     text = "system,measure,1,2\nA,cost,101.5,99.75\nA,wait,.25,.5\nB,cost,112.5,110.25\nB,wait,.125,.75\n"
     assert_same(read(text), read(PLAIN))
+
+
+def test_a_column_per_measure_and_replication():
+    text = "system,cost rep 1,cost rep 2,wait rep 1,wait rep 2\nA,101.5,99.75,.25,.5\nB,112.5,110.25,.125,.75\n"
+    assert_same(read(text), read(PLAIN))
+
+
+def test_a_designed_experiment_with_its_runs_numbered():
+    dataset = read("Run,a,b,Y1,Y2,Y3,Ybar\n1,-,4,1.5,2.5,2,2\n2,+,4,3.5,4.5,4,4\n3,+,6,5.5,6.5,6,6\n")
+    assert column(dataset, "data")["a=+, b=4"] == [3.5, 4.5, 4]
+    assert dataset.factors == {"a": ("-", "+", "+"), "b": (4, 4, 6)}
+
+
+def test_numbered_measures_are_no_replications():
+    assert read("system,y1,y2,y3\nA,1,2,3\nA,2,3,5\nB,3,4,8\nB,4,5,1\n").measures == ("y1", "y2", "y3")
 
 
 def test_outcomes_that_start_alike_are_no_header():

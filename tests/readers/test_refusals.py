@@ -26,6 +26,7 @@ from tests.readers.support import PLAIN, files, read, sample, workbook
         (PLAIN.replace("A,2", '"A,2'), "row 3: a quotation mark"),
         ('system,x\nA,"1,234"\nA,"2,345"\n', "row 2, column 'x': '1,234' may have a decimal mark"),
         ("system,x,y\nA,5 kg,1\nA,6 kg,2\n", "row 2, column 'x'"),
+        ("system,x\nA,$5\nA,€6\n", "row 3, column 'x': '€6' is in another currency"),
         ("cost\n1,5\n2,25\n", "decimal mark or a separator"),
         ("1,2\n3,x\n", "row 2, column 2"),
         ("A,1,5\nA,2,6\nB,1,7\nB,2,8\n", "expected a header"),

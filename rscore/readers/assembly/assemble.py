@@ -22,8 +22,6 @@ Factors = dict[str, tuple[str | float, ...]]
 
 def assemble(reading: Reading) -> Dataset:
     first = reading.batches[0]
-    for batch in reading.batches[1:]:
-        first.with_measures(batch.measures)  # a measure that only a later file has is missing here
     batches = [batch.with_measures(first.measures) for batch in reading.batches]
     require_cells("the data", sum(batch.values.size for batch in batches))
     batches, respelled = unify(batches)

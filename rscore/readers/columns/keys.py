@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rscore.basics.arrays import Bools, Ints
+from rscore.basics.arrays import Floats, Ints
 from rscore.basics.errors import InputError
 from rscore.readers.common import words
 from rscore.readers.common.inputs import ReadOptions
@@ -19,9 +19,9 @@ def system_columns(table: Table, options: ReadOptions) -> list[int]:
     """The columns that the user, or else their own names, give as the system."""
     if options.system:
         return list(dict.fromkeys(table.column(name, "system") for name in options.system))
-    if table.parameters:
-        return []
     taken = _named(table, options)
+    if table.parameters or table.having("system"):
+        return [column for column in table.having("system") if column not in taken]
     named = words.PLAIN_SYSTEM.among(table.names)[:1] or words.SYSTEM.among(table.names)
     return telling_apart(table, [column for column in named if column not in taken])
 
@@ -36,6 +36,8 @@ def replication_columns(table: Table, options: ReadOptions) -> list[int]:
 def counter_columns(table: Table, options: ReadOptions) -> list[int]:
     """The columns named like a replication, a run or a seed, best first."""
     taken = _named(table, options)
+    if declared := [column for column in table.having("replication") if column not in taken]:
+        return declared
     named = [column for kind in words.REPLICATIONS for column in kind.among(table.names)]
     # "Replications" is a counter if it counts, and otherwise the size of a summary.
     named += [c for c in words.COUNT.among(table.names) if len(table.names[c]) > 1 and _counts(table, c)]
@@ -43,12 +45,11 @@ def counter_columns(table: Table, options: ReadOptions) -> list[int]:
 
 
 def _named(table: Table, options: ReadOptions) -> set[int | None]:
-    names = (*options.system, *options.measures, *filter(None, [options.replication]))
-    return {words.find(name, table.names) for name in names}
+    return {words.find(name, table.names) for _, name in options.columns()}
 
 
 def _counts(table: Table, column: int) -> bool:
-    values = pd.unique(table.values[:, column])
+    values = pd.unique(table.values[table.kinds[:, column] >= Kind.NUMBER, column])
     return len(values) > 1 and counts_up(values)
 
 
@@ -85,84 +86,77 @@ def design_columns(table: Table, candidates: Iterable[int], groups: Ints, counte
 def system_names(table: Table, columns: Sequence[int]) -> tuple[Ints, list[str]]:
     """Each row's system, and the systems' names: the value of one column, or `a=1, b=2`."""
     for column in columns:
-        if (blank := table.kinds[:, column] == Kind.BLANK).any():
+        if (blank := table.kinds[:, column] == Kind.BLANK).any() and table.names[column] not in table.keyed:
             raise InputError(f"{table.place(int(np.argmax(blank)), column)}: the system's name is missing.")
-    labels = [table.labels(column) for column in columns]
-    if len(columns) == 1:
-        return labels[0]
-    system = combine(*(codes for codes, _ in labels))
+    labels = {table.names[column]: table.labels(column) for column in columns}
+    if len(columns) == 1 and table.names[columns[0]] not in table.keyed:
+        return labels[table.names[columns[0]]]
+    system = combine(*(codes for codes, _ in labels.values()))
     return system, [
-        ", ".join(f"{table.names[c]}={names[codes[row]]}" for c, (codes, names) in zip(columns, labels, strict=True))
+        ", ".join(f"{key}={names[codes[row]]}" for key, (codes, names) in labels.items() if names[codes[row]])
+        or "default"
         for row in firsts(system)
     ]
 
 
-def replication_numbers(table: Table, column: int) -> Ints:
-    """A column of whole numbers, or of labels that differ only in one, such as "Rep 7"."""
+def numbering(table: Table, column: int) -> Floats:
+    """A column's whole numbers, or those in labels that differ only in one, such as "Rep 7". NaN for other cells."""
     values, kinds = table.values[:, column], table.kinds[:, column]
-    if (kinds == Kind.TEXT).all():
-        codes, names = table.labels(column)
-        parts = [match for name in names if (match := re.fullmatch(r"(\D+)(\d{1,15})", name))]
-        if len(parts) == len(names) and len({words.fold(part[1]) for part in parts}) == 1:
-            return np.array([int(part[2]) for part in parts])[codes]
-    if (faulty := ~whole(values) | (kinds == Kind.FLAG)).any():
+    if kinds[0] != Kind.TEXT or (kinds >= Kind.NUMBER).any():
+        return np.where(whole(values) & (kinds != Kind.FLAG), values, np.nan)
+    codes, names = table.labels(column)
+    parts = [re.fullmatch(r"(\D+)(\d{1,15})", words.fold(name)) for name in names]
+    numbers = [float(part[2]) if part and parts[0] and part[1] == parts[0][1] else np.nan for part in parts]
+    return np.array(numbers)[codes]
+
+
+def replication_numbers(table: Table, column: int) -> Ints:
+    numbers = numbering(table, column)
+    if (faulty := np.isnan(numbers)).any():
+        if table.roles.get(table.names[column]) == "replication" and (table.kinds[:, column] != Kind.BLANK).all():
+            return table.labels(column)[0] + 1  # names, which pair the systems' replications as numbers do
         row = int(np.argmax(faulty))
-        cell = label(table.cells[row, column])[:60]
-        problem = f"'{cell}' is not a whole number of at most 15 digits" if cell else "it is empty"
-        raise InputError(f"{table.place(row, column)}: expected the replication's number, but {problem}.")
-    return values.astype(np.int64)
+        raise table.ask(
+            f"{table.place(row, column)}: {not_a_number(table, row, column)}. Correct it.",
+            table.ignoring("the replications need no numbers", table.names[column]),
+        )
+    return numbers.astype(np.int64)
 
 
-def without_summary_rows(table: Table, system: Sequence[int], counter: int | None, known: Sequence[str]) -> Table:
-    """Leave out the totals and averages that tools write among the replications."""
-    summary = np.zeros(len(table), bool)
-    unnumbered = np.ones(len(table), bool) if counter is None else table.kinds[:, counter] < Kind.NUMBER
-    for column in {0, *system} if counter is None else {0, *system, counter}:
-        if not (table.kinds[:, column] == Kind.TEXT).any():
-            continue
-        codes, names = table.labels(column)
-        named = np.array([name in words.STATISTIC and name not in known for name in names])[codes]
-        if counter is not None:
-            summary |= named & unnumbered
-        # "Average" may be a system, but not once only, below others that have several rows.
-        once = np.bincount(codes)[codes] == 1
-        if not distinct(codes) or (table.kinds[:, column] >= Kind.NUMBER).any():
-            strays = (
-                unnumbered if counter is None else ~np.isin(table.values[:, counter], table.values[~named, counter])
-            )
-            summary |= np.logical_and.accumulate((named & once & strays)[::-1])[::-1]
-    if counter is not None:
-        summary |= _averages(table, system, table.kinds[:, counter] == Kind.BLANK, counter)
-    if not summary.any():
-        return table
-    if summary.all():
-        raise summary_only(table)
-    first = table.lines[summary, 0][0]
-    table = table.noting(f"{summary.sum():,} row(s) of totals or averages are left out, from row {first}.")
-    return table.rows(~summary)
+def not_a_number(table: Table, row: int, column: int) -> str:
+    cell = label(table.cells[row, column])[:60]
+    problem = f"'{cell}' is not a whole number of at most 15 digits" if cell else "it is empty"
+    return f"expected a replication's number, but {problem}"
 
 
-def _averages(table: Table, system: Sequence[int], blank: Bools, counter: int) -> Bools:
-    """The rows with no replication number that hold their system's averages, as JaamSim writes."""
-    found = np.zeros(len(table), bool)
-    if not blank.any() or blank.all():
-        return found
-    groups = table.codes(system)
-    results = [c for c in range(table.width) if c != counter and c not in system]
-    values = table.values[:, results]
-    counted = np.isfinite(values) & ~blank[:, None]
-    totals, sizes = np.zeros((2, levels(groups), len(results)))
-    with np.errstate(all="ignore"):
-        np.add.at(totals, groups, np.where(counted, values, 0))
-        np.add.at(sizes, groups, counted)
-        means = (totals / sizes)[groups[blank]]
-        compared = np.isfinite(means) & np.isfinite(values[blank])
-        agree = np.isclose(values[blank], means, rtol=1e-3, atol=0)
-    # JaamSim puts each average's confidence interval in a column that is empty on other rows.
-    intervals = (np.isfinite(values[blank]) & ~counted.any(axis=0)).any(axis=1)
-    last = occurrence(groups[::-1])[::-1] == 0
-    found[blank] = last[blank] & (intervals | (compared.any(axis=1) & (agree | ~compared).all(axis=1)))
-    return found
+def usable_counters(table: Table, options: ReadOptions) -> list[int]:
+    """The columns that are named like a counter and hold numbers, best first. A run's name may be any text."""
+    columns = replication_columns(table, options)
+    if options.replication is None and not table.having("replication"):
+        columns = [c for c in columns if (table.kinds[:, c] >= Kind.NUMBER).any() or _labels_count(table, c)]
+    return columns
+
+
+def _labels_count(table: Table, column: int) -> bool:
+    """Whether the labels are Rep 1, Rep 2, ..., with nothing else but summaries below them."""
+    counted = ~np.isnan(numbering(table, column))
+    others = pd.unique(table.cells[~counted, column])
+    return bool(counted.any()) and not any(
+        re.fullmatch(r"\D+\d+", label(c)) and not words.is_summary(c) for c in others
+    )
+
+
+def counting_column(table: Table, options: ReadOptions, system: Sequence[int]) -> int | None:
+    """A first column of numbers that goes 1, 2, 3, ... in every system, whatever it is called. Summaries may follow."""
+    numeric = [c for c in np.flatnonzero((table.kinds >= Kind.NUMBER).any(axis=0)) if c not in system]
+    if len(numeric) < 2 or numeric[0] in _named(table, options) or table.outputs:
+        return None
+    values = table.values[:, numeric[0]]
+    groups = table.codes(system) if system else table.file
+    rows = np.isfinite(values)
+    counts = occurrence(groups[rows]) + values[rows][0]
+    enough = rows.sum() >= 4 and rows.sum() >= 3 * len(set(groups[rows]))
+    return int(numeric[0]) if enough and counts[0] in (0, 1) and (values[rows] == counts).all() else None
 
 
 def with_merged_cells_filled(table: Table, system: Sequence[int], counter: int | None) -> Table:

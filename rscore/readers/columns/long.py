@@ -1,5 +1,6 @@
 """A row per value: give each measure a column of its own."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from rscore.readers.common import words
 from rscore.readers.common.inputs import ReadOptions, require_cells
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.table import (
+    Origin,
     Table,
     combine,
     constant_within,
@@ -22,25 +24,30 @@ from rscore.readers.common.table import (
 )
 from rscore.readers.finding.header import with_unique_names
 
+_MEASURE_AND_RUN = re.compile(r"(.+?)[ _.(-]+(?:rep|replication|run|trial)[ _.#-]*\d{1,15}\)?", re.IGNORECASE)
+
 
 def lengthen(table: Table) -> Table:
     """Turn columns of replications, after several of labels, into rows. Other tables stay as they are."""
-    columns = [c for c, name in enumerate(table.names) if name[-1].isdecimal() and name not in words.UNNAMED]
-    if not words.name_replications([table.names[c] for c in columns]) or table.outputs:
+    measured = {c: match[1] for c, name in enumerate(table.names) if (match := _MEASURE_AND_RUN.fullmatch(name))}
+    several = 1 < len(set(measured.values())) <= len(measured) / 2
+    columns = list(measured) if several else words.numbered_columns(table.names)
+    if not (several or words.name_replications([table.names[c] for c in columns])) or table.outputs:
         return table
     labels = [c for c in range(columns[0]) if table.names[c] not in words.STATISTIC]
     named = [table.names[column] for column in labels]
     after = [name for c, name in enumerate(table.names) if c > columns[0] and c not in columns]
-    if any(map(words.is_replication, named)) or not all(name in words.STATISTIC for name in after):
+    if any(map(words.is_replication, named)) or not all(map(words.is_summary, after)):
         return table
-    if len(labels) < 2 or not (words.SYSTEM.among(named) or words.MEASURE.among(named)):
+    if not labels or not (several or (len(labels) > 1 and (words.SYSTEM.among(named) or words.MEASURE.among(named)))):
         return table
     require_cells(table.name, len(table) * len(columns) * (len(labels) + 2))
+    table.require_whole_rows()
     table.numbers(columns)  # checked while a faulty cell can still be named by its own column
     rows, picked = np.nonzero(table.kinds[:, columns] != Kind.BLANK)
     if not len(rows):
         raise InputError(f"{table.name} holds no values.")
-    numbers = np.array([float("".join(filter(str.isdecimal, table.names[c]))) for c in columns])[picked]
+    numbers = np.array([float(re.findall(r"\d+", table.names[c])[-1]) for c in columns])[picked]
     long = table.rows(rows).columns(labels)
     arrays: dict[str, Any] = {}
     for field, counter in (("cells", numbers), ("values", numbers), ("kinds", Kind.NUMBER), ("lines", 0)):
@@ -49,13 +56,16 @@ def lengthen(table: Table) -> Table:
         added[:, 0], added[:, 1] = counter, source[rows, np.array(columns)[picked]]
         arrays[field] = np.hstack([getattr(long, field), added])
     arrays["lines"][:, -2] = arrays["lines"][:, -1]
-    value = "value" if words.MEASURE.among(named) else table.stem
-    return with_unique_names(replace(long, names=(*named, "replication", value), **arrays))
+    value = "value" if several or words.MEASURE.among(named) else table.stem
+    long = replace(long, names=(*named, "replication", value), origin=Origin(), **arrays)
+    if several:
+        long = long.with_columns(["measure"], np.array(list(measured.values()), dtype=object)[picked, None])
+    return with_unique_names(long)
 
 
 def long_columns(table: Table, options: ReadOptions) -> tuple[int, int] | None:
     """The columns of the measure's name and of its value, if the table has a row per value."""
-    if options.layout not in (None, "long"):
+    if options.layout not in (None, "long") or table.layout:
         return None
     taken = {*keys.system_columns(table, options), *keys.replication_columns(table, options)}
     free = [c for c in range(table.width) if c not in taken and table.names[c] not in words.INDEX]
@@ -111,4 +121,5 @@ def widen(table: Table, name: int, value: int, options: ReadOptions) -> Table:
         spread = np.full((len(wide), len(measures)), empty, dtype=source.dtype)
         spread[run, measure] = source[:, value]
         arrays[field] = np.hstack([getattr(wide, field), spread])
-    return with_unique_names(replace(wide, names=(*wide.names, *measures), outputs=tuple(measures), **arrays))
+    names = (*wide.names, *measures)
+    return with_unique_names(replace(wide, names=names, outputs=tuple(measures), origin=Origin(), **arrays))

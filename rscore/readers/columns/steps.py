@@ -10,27 +10,32 @@ from rscore.basics.arrays import Floats, Ints
 from rscore.basics.errors import InputError
 from rscore.readers.columns import keys
 from rscore.readers.common import words
-from rscore.readers.common.inputs import AmbiguousData, ReadOptions
+from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
+from rscore.readers.common.questions import AmbiguousData, Way
 from rscore.readers.common.table import Table, combine, constant_within, distinct, first_repeat, firsts, levels
 
 
 def step_column(table: Table, options: ReadOptions) -> int | None:
     """The column of time steps, if the rows are steps. Asks where they may be."""
-    if options.layout == "plain":
+    if options.step:
+        return table.column(options.step, "step")
+    if options.layout == "plain" or table.layout not in ("", "netlogo"):
         return None
-    taken = {words.find(name, table.names) for name in (*options.system, options.replication or "")}
+    taken = {words.find(name, table.names) for _, name in options.columns()}
     named = dict.fromkeys(words.STEP.among(table.names) + words.CLOCK.among(table.names))
     clocks = [column for column in named if column not in taken and table.names[column] not in table.outputs]
-    if options.layout in ("steps", "netlogo"):
+    if options.layout == "steps" or table.layout:
         if not clocks:
-            raise InputError(f"{table.name} has no column of time steps. Call it 'step'.", "layout")
+            raise InputError(
+                f"{table.name} has no column called 'step' or 'time'. Name it with the step option.", "step"
+            )
         return clocks[0]
     counters = keys.replication_columns(table, options) + keys.counter_columns(table, options)
     system = keys.system_columns(table, options)
     runs = table.codes([*system, *counters], table.file)
     if not counters and table.width > len(system) + 1:  # a clock may go by any name
-        unlike = {*system, *clocks, *words.INDEX.among(table.names)}
+        unlike = {*taken, *system, *clocks, *words.INDEX.among(table.names), *words.A_COUNTER.among(table.names)}
         clocks += [c for c in range(table.width) if c not in unlike and table.names[c] not in table.outputs]
     for column in clocks:
         sure = table.names[column] in words.STEP and bool(counters)
@@ -38,12 +43,10 @@ def step_column(table: Table, options: ReadOptions) -> int | None:
             if table.names[column].lower() != "ticks" or _ticks(table, column, runs):
                 return column
         elif _ticks(table, column, runs):
-            raise AmbiguousData(
-                f"{table.name}: '{table.names[column]}' looks like a clock, so the rows may be time steps. "
-                "Set the layout to 'steps' to take each run's last row, or to 'plain' if "
-                "each row is an independent replication.",
-                table.names,
-                "layout",
+            raise table.ask(
+                f"{table.name}: '{table.names[column]}' looks like a clock, so the rows may be time steps.",
+                Way("each row is an independent replication", {"layout": "plain"}),
+                Way("each run's last row is its result", {"step": table.names[column]}),
             )
     return None
 

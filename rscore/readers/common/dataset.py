@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rscore.basics.arrays import Bools, Floats, Ints
+from rscore.readers.common.inputs import ROLES
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,13 @@ class Dataset:
         totals = np.zeros_like(sizes)
         np.add.at(totals, self.system, np.where(filled, self.values * scale, 0.0))
         return totals / np.where(sizes > 0, sizes, np.nan) / scale
+
+    def columns_by_role(self) -> dict[str, list[str]]:
+        """The columns in each role that any has. The factors include those of a design table."""
+        columns: dict[str, list[str]] = {}
+        for name, role in (dict.fromkeys(self.factors, "factor") | dict(self.roles)).items():
+            columns.setdefault(role, []).append(name)
+        return {role: columns[role] for role in ROLES if role in columns}
 
     def to_frame(self) -> pd.DataFrame:
         """The plain layout: system, replication, then the measures."""

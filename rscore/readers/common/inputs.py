@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
@@ -11,6 +11,7 @@ from typing import Any, Self
 
 from rscore.basics import limits
 from rscore.basics.errors import InputError
+from rscore.readers.common.ranges import Range
 
 LAYOUTS: Mapping[str, str] = MappingProxyType(
     {
@@ -21,6 +22,20 @@ LAYOUTS: Mapping[str, str] = MappingProxyType(
         "measure-rows": "A file per system, with a row per measure and a column per replication",
         "system-rows": "A file per measure, with a row per system and a column per replication",
         "netlogo": "NetLogo BehaviorSpace output, as a table or a spreadsheet",
+        "omnet": "OMNeT++'s CSV export; iteration variables make the system",
+        "arena": "Arena's text report, with a file per system",
+        "ema": "EMA Workbench's experiments and outcomes; a scenario is a replication",
+    }
+)
+# Each role that a column can have, and the option that gives it.
+ROLES: Mapping[str, str] = MappingProxyType(
+    {
+        "system": "system",
+        "replication": "replication",
+        "measure": "measures",
+        "factor": "factors",
+        "step": "step",
+        "ignored": "ignore",
     }
 )
 SHORT_RUNS = ("keep", "leave-out")
@@ -54,6 +69,27 @@ class DataFile:
         stem = re.sub(r"(?<=.)\.[A-Za-z][A-Za-z0-9]*$", "", base)
         return unicodedata.normalize("NFC", stem).strip() or "data"
 
+    @property
+    def whole(self) -> "DataFile":
+        """The file that this is a part of, or itself."""
+        return self
+
+
+@dataclass(frozen=True)
+class Part(DataFile):
+    """One sheet or range of `file`, which counts as a file called `title`."""
+
+    file: DataFile
+    title: str
+
+    @property
+    def whole(self) -> DataFile:
+        return self.file
+
+    @property
+    def stem(self) -> str:
+        return " ".join(unicodedata.normalize("NFC", self.title).split())
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -63,28 +99,45 @@ class ReadOptions:
         system: the columns that together name a system.
         replication: the column that numbers the replications.
         layout: a name from `LAYOUTS`.
-        sheet: the sheet to read from each workbook.
+        sheet: the sheet to read from each workbook; or several, each of which counts as a file.
         measures: exactly the columns to read as measures.
         short_runs: "leave-out" for the runs that end before the usual last step; "keep" and None keep them.
+        range: the table's cells, such as "B10:M30"; or those of several tables, each of which counts as a file.
+        factors: columns that describe a system.
+        step: the column of time steps.
+        ignore: columns to leave out.
     """
 
     system: tuple[str, ...] = ()
     replication: str | None = None
     layout: str | None = None
-    sheet: str | None = None
+    sheet: str | tuple[str, ...] | None = None
     measures: tuple[str, ...] = ()
     short_runs: str | None = None
+    range: str | tuple[str, ...] | None = None
+    factors: tuple[str, ...] = ()
+    step: str | None = None
+    ignore: tuple[str, ...] = ()
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return _listed(self.sheet)
+
+    @property
+    def ranges(self) -> tuple[Range, ...]:
+        return tuple(map(Range.parse, _listed(self.range)))
+
+    def columns(self) -> list[tuple[str, str]]:
+        """Each column that has been given a role, after the option that gives it."""
+        return [(key, name) for key in ROLES.values() for name in _listed(getattr(self, key))]
+
+    def given(self) -> dict[str, Any]:
+        """The options that are set, by their keys."""
+        return {key: value for key, value in vars(self).items() if value}
 
 
-class AmbiguousData(InputError):
-    """The data can be read in more than one way. `field` is the option that settles it."""
-
-    def __init__(self, message: str, columns: Iterable[str] = (), field: str | None = None) -> None:
-        super().__init__(message, field)
-        self.columns = tuple(columns)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (str(self), self.columns, self.field)
+def _listed(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else names or ()
 
 
 def require_file_size(name: str, size: int) -> None:

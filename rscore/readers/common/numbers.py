@@ -37,6 +37,8 @@ _UNGROUPED = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d{1,4})?", r
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _COMMA_LINES = re.compile(r"(?:-?\d++(?:,\d++)?(?:[eE][+-]?\d++)?\n)++", re.ASCII)
 _SURE_COMMA = re.compile(r",(?!\d{3}\n)")
+_CURRENCY = r"(?:us|r|c|a|au|ca|nz|hk)?\$|[€£¥₹₩₽₺₪₫₱฿]|usd|eur|gbp|chf|jpy|sek|nok|dkk|kr\.?|zł"
+_AMOUNT = re.compile(rf"([-+(]?) *({_CURRENCY})? *([-+(]?)([\d.,'’ ]*\d|-) *({_CURRENCY})? *\)?")
 _CHUNK = 2048
 
 
@@ -54,6 +56,10 @@ def read_cell(cell: Any) -> tuple[float, Kind]:
     if re.fullmatch(r"[+-]?(?:inf|infinity|∞)", text):
         return np.inf, Kind.NUMBER
 
+    if sign := currency(text):
+        text = _without_currency(text)
+        if sign[-1] in "$£¥₹" and sign != "r$" and "," in text and _IN_DOUBT.fullmatch(text):
+            text = text.replace(",", "")  # those who write these signs put no comma before decimals
     percent = text.endswith("%")
     text = text.removesuffix("%").rstrip()
     if _IN_DOUBT.fullmatch(text) and not percent:
@@ -69,6 +75,20 @@ def read_cell(cell: Any) -> tuple[float, Kind]:
     text = text.replace(",", ".")
     # Shifting the decimal digits gives 0.007 for 0.7%, which dividing the float by 100 does not.
     return float(Decimal(text).scaleb(-2) if percent else text), kind
+
+
+def currency(text: str) -> str:
+    """The sign of an amount such as $5, -5 € or ($5), or else nothing."""
+    amount = _AMOUNT.fullmatch(unicodedata.normalize("NFKC", text).lower()) if len(text) < 40 else None
+    if not amount or bool(amount[2]) == bool(amount[5]) or (amount[1] and amount[3]):
+        return ""
+    return amount[2] or amount[5] if ("(" in text) == (")" in text) else ""
+
+
+def _without_currency(text: str) -> str:
+    """Accountants put a negative amount in brackets, and write a dash for nothing."""
+    before, after, digits = _AMOUNT.sub(r"\1|\3|\4", text).split("|")
+    return "0" if digits == "-" else (before + after).replace("(", "-") + digits.strip()
 
 
 def read_cells(cells: Cells, separator: str) -> tuple[Floats, Kinds, list[str]]:

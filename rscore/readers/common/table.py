@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -12,8 +12,35 @@ import pandas as pd
 from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.basics.errors import InputError, unknown
 from rscore.readers.common.inputs import DataFile, require_cells
-from rscore.readers.common.numbers import Cells, Kind, Kinds, read_cells
+from rscore.readers.common.numbers import Cells, Kind, Kinds, currency, read_cells
+from rscore.readers.common.questions import AmbiguousData, Way, quoted
+from rscore.readers.common.ranges import END, Range
 from rscore.readers.common.words import find
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table lies on its sheet, so that a refusal can say which range gets past it.
+
+    Attributes:
+        columns: each column's position; empty once the table has been reshaped.
+        top: the row of the header, or else the first.
+        span: the cells that a row of a text file must have.
+        prefix: what a range must start with to be for this sheet alone, and `others` the ranges for the rest.
+        pointed: whether the user gave its range, and `closed` whether that has a last row.
+    """
+
+    columns: tuple[int, ...] = ()
+    top: int = 1
+    span: int = 0
+    prefix: str = ""
+    others: tuple[str, ...] = ()
+    pointed: bool = False
+    closed: bool = False
+
+    def way(self, when: str, *ranges: Range) -> Way:
+        listed = (*self.others, *(str(replace(where, of=self.prefix)) for where in ranges))
+        return Way(when, {"range": listed if len(listed) > 1 else listed[0]})
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +51,14 @@ class Table:
         files: the files, and `file` each row's position among them.
         cells: the cells as written, with their `values` as numbers and their `kinds`.
         lines: each cell's row number in its file.
-        widths: how many cells each row had in a text file; 0 where rows have no length of their own.
+        widths: how many cells each row had in a text file; 0 where that says nothing, or is known to be right.
         separator: that of a text file, else empty.
         names: the header, or empty if there is none.
         parameters: the columns known to be the model's inputs.
         outputs: the columns known to be its results.
+        keyed: the parameters that a system's name spells out, as in slots=8, even where there is only one.
+        roles: "system", "replication" or "ignored", for the columns whose role is known.
+        layout: the tool's, if a tool with a layout of its own wrote it.
     """
 
     files: tuple[DataFile, ...]
@@ -42,6 +72,10 @@ class Table:
     names: tuple[str, ...] = ()
     parameters: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
+    keyed: tuple[str, ...] = ()
+    roles: Mapping[str, str] = field(default_factory=dict)
+    layout: str = ""
+    origin: Origin = field(default_factory=Origin)
     notes: tuple[str, ...] = ()
     _codes: dict[int, Ints] = field(default_factory=dict, init=False, repr=False)
 
@@ -50,7 +84,7 @@ class Table:
         values, kinds, notes = read_cells(cells, separator)
         cell_lines = np.broadcast_to(lines[:, None], cells.shape)
         table = cls((file,), np.zeros(len(cells), int), cells, values, kinds, cell_lines, widths, separator)
-        return table.rows((kinds != Kind.BLANK).any(axis=1)).noting(*notes)
+        return replace(table, origin=Origin(tuple(range(table.width)))).without_blank_rows().noting(*notes)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -67,6 +101,11 @@ class Table:
     def stem(self) -> str:
         return self.files[0].stem
 
+    @property
+    def numeric(self) -> Bools:
+        """Which rows hold a number."""
+        return np.asarray((self.kinds >= Kind.NUMBER).any(axis=1))
+
     def rows(self, which: Ints | Bools | slice) -> Self:
         if isinstance(which, np.ndarray) and which.dtype == bool and which.all():
             return self
@@ -77,7 +116,35 @@ class Table:
         if list(which) == list(range(self.width)):
             return self
         arrays = {name: getattr(self, name)[:, list(which)] for name in ("cells", "values", "kinds", "lines")}
-        return replace(self, names=tuple(self.names[c] for c in which) if self.names else (), **arrays)
+        names = tuple(self.names[c] for c in which) if self.names else ()
+        places = tuple(self.origin.columns[c] for c in which) if self.origin.columns else ()
+        return replace(self, names=names, origin=replace(self.origin, columns=places), **arrays)
+
+    def only(self, which: Sequence[int]) -> Self:
+        """Some columns of a sheet, in order, as if the others had never been there."""
+        widths = np.searchsorted(which, self.widths) if len(which) < self.width else self.widths
+        return replace(self.columns(which), widths=widths).without_blank_rows()
+
+    def without_blank_rows(self) -> Self:
+        return self.rows((self.kinds != Kind.BLANK).any(axis=1))
+
+    def with_columns(self, names: Sequence[str], cells: Cells) -> Self:
+        """With further columns, which are not in the file."""
+        values, kinds, _ = read_cells(cells, self.separator)
+        added = {"cells": cells, "values": values, "kinds": kinds, "lines": self.lines[:, [0] * len(names)]}
+        arrays: dict[str, Any] = {name: np.hstack([getattr(self, name), more]) for name, more in added.items()}
+        places = self.origin.columns + self.origin.columns[-1:] * len(names)
+        return replace(self, names=(*self.names, *names), origin=replace(self.origin, columns=places), **arrays)
+
+    def having(self, role: str) -> list[int]:
+        return [column for column, name in enumerate(self.names) if self.roles.get(name) == role]
+
+    def ask(self, cause: str, *ways: Way, field: str | None = None) -> AmbiguousData:
+        return AmbiguousData(cause, self.names, field, ways)
+
+    def ignoring(self, when: str, *names: str) -> Way:
+        ignored = [name for name, role in self.roles.items() if role == "ignored" and name not in self.names]
+        return Way(when, {"ignore": (*ignored, *names)})
 
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=self.notes + tuple(f"{self.name}: {note}" for note in notes))
@@ -90,7 +157,7 @@ class Table:
         return position
 
     def place(self, row: int, column: int) -> str:
-        label = f"'{self.names[column]}'" if self.names else column + 1
+        label = f"'{self.names[column]}'" if self.names else (self.origin.columns or range(self.width))[column] + 1
         return f"{self.files[self.file[row]].name}, row {self.lines[row, column]}, column {label}"
 
     def labels(self, column: int) -> tuple[Ints, list[str]]:
@@ -134,8 +201,38 @@ class Table:
             if faulty.any():
                 row, position = np.argwhere(faulty)[0]
                 column = columns[position]
-                raise InputError(f"{self.place(row, column)}: '{label(self.cells[row, column])[:60]}' {problem}.")
+                cause = f"{self.place(row, column)}: '{label(self.cells[row, column])[:60]}' {problem}."
+                others = self.names and not faulty.any(axis=0).all()
+                names = [self.names[c] for c in np.array(columns)[faulty.any(axis=0)]] if others else []
+                raise self.ask(cause, *([self.ignoring(f"{quoted(names)} can be left out", *names)] if names else []))
+        for column in columns:
+            self._require_one_currency(column)
         return values
+
+    def _require_one_currency(self, column: int) -> None:
+        cells = self.cells[self.kinds[:, column] >= Kind.NUMBER, column]
+        if any(currency(label(cell)) for cell in (*cells[:1], *cells[-1:])):
+            signs = {currency(label(cell)): cell for cell in pd.unique(cells)}
+            if len(amounts := [cell for sign, cell in signs.items() if sign]) > 1:
+                place = self.place(int(np.argmax(self.cells[:, column] == amounts[1])), column)
+                raise InputError(f"{place}: '{amounts[1]}' is in another currency than '{amounts[0]}'. Use one.")
+
+    def require_whole_rows(self) -> None:
+        """Nothing says which cell a row lacks or has too many, so its values may be under the wrong columns."""
+        if (faulty := self.widths > 0).any():
+            row = int(np.argmax(faulty))
+            place, width, span = f"{self.name}, row {self.lines[row, 0]}", self.widths[row], self.origin.span
+            if width < span:
+                raise InputError(
+                    f"{place}: only {width} of the {span} columns are there. "
+                    "Complete or remove the row; an empty cell still needs its separator."
+                )
+            where = Range.around([(self.origin.top, END)], range(self.origin.columns[0], self.origin.columns[0] + span))
+            raise self.ask(
+                f"{place}: there are {width} cells, but the header has {span}. "
+                "A name or a number that holds the separator needs quotation marks.",
+                self.origin.way("the further cells are notes", where),
+            )
 
 
 def from_rows(file: DataFile, flat: list[Any], widths: list[int], lines: list[int], separator: str = "") -> Table:
@@ -145,6 +242,18 @@ def from_rows(file: DataFile, flat: list[Any], widths: list[int], lines: list[in
     cells = np.full((len(widths), width), "", dtype=object)
     cells[np.arange(width) < lengths[:, None]] = np.array(flat, dtype=object)
     return Table.of(file, cells, np.array(lines, dtype=int), lengths * bool(separator), separator)
+
+
+def from_records(file: DataFile, records: Sequence[Mapping[str, tuple[str, int]]], names: Sequence[str] = ()) -> Table:
+    """A row for each record, which maps a column's name to its cell and that cell's row in the file."""
+    names = names or list(dict.fromkeys(name for record in records for name in record))
+    require_cells(file.name, len(records) * len(names))
+    first = [min((line for _, line in record.values()), default=0) for record in records]
+    pairs = [[record.get(name, ("", line)) for name in names] for record, line in zip(records, first, strict=True)]
+    cells, lines = np.moveaxis(np.array(pairs, dtype=object), 2, 0)
+    values, kinds, notes = read_cells(cells, ",")
+    none = np.zeros(len(records), int)
+    return Table((file,), none, cells, values, kinds, lines.astype(int), none, names=tuple(names)).noting(*notes)
 
 
 def stack(tables: Sequence[Table]) -> Table:

@@ -36,7 +36,10 @@ _SYSTEM = (
     "system|scenario|design|designpt|designpoint|alternative|config|configuration|policy|option|variant"
     "|treatment|strategy|solution"
 )
-_REPLICATION = "rep|repl|replication|replicate|macrorep|macroreplication|repetition"
+_REPLICATION = (
+    "rep|repl|replication|replicate|macrorep|macroreplication|repetition"
+    "|r[eé]plica|r[eé]p[eé]tition|r[eé]plication|replicaci[oó]n|replica[cç][aã]o|replikation|wiederholung"
+)
 _MEAN = "mean|average|avg"
 _SPREAD = r"sd|std|stdev|stddev|standarddeviation|variance|var|se|sem|stderr|standarderror|halfwidth|ci\d*"
 
@@ -51,6 +54,8 @@ CLOCK = Words(
     "(?:sim|simulation|simulated|model)?(?:time|clock)(?:s|secs?|seconds|mins?|minutes|h|hrs?|hours|days)?"
     "|step|ticks?|timestep|t|period|minute|hour|day|week|month|year|date|datetime|timestamp"
 )
+# These may name other things too, so they are counters only if they count.
+A_COUNTER = Words(f"(?:simulation|sim|sample|experiment|test|rodada|corrida|lauf|durchlauf|essai|n|){_ID}")
 AGENT = Words("agentid")
 MEASURE = Words("(?:measure|metric|response|variable|kpi|output|indicator|statistic|stat|dataitem)(?:name)?|name|key")
 VALUE = Words("value|values|val|result|observation")
@@ -61,9 +66,22 @@ COUNT = Words("(?:n|num|numberof)?(?:replications|reps|runs)(?:completed|require
 MEAN = Words(_MEAN)
 SPREAD = Words(_SPREAD)
 STATISTIC = Words(f"(?:grand|overall)?(?:{_MEAN}|totals?)|{_SPREAD}|sum|median|min|max|minimum|maximum|count")
+ASIDE = Words(  # sheets
+    "summary|notes?|readme|about|info|parameters|params|inputs?|settings|assumptions|charts?|graphs?|plots?"
+    "|analysis|comparison|statistics|stats|overview|dashboard"
+)
+
+# The words of a summary's label, and those that may stand beside them.
+_SUMMARY = Words(
+    f"{_MEAN}s?|means|averages|{_SPREAD}|totals?|subtotal|sums?|median|min|max|minimum|maximum|count|n|summary|range"
+    "|deviation|dev|error|width|limits?|bounds?|lower|upper|interval|confidence|quartile|percentile|stdevp?|[lu]cl|[xy]bar"
+    "|m[eé]dia|promedio|moyenne|mittelwert|durchschnitt|gemiddelde|soma|suma|somme|somma|summe|gesamt"
+)
+_BESIDE = Words("of|the|all|for|grand|overall|sample|standard|st|half|margin|row|column|value|level|size|t|z|s|p")
 
 _A_SYSTEM = Words(rf"(?:{_SYSTEM}|sys|plan|case)\w+|[vxs]?\d+|base|baseline|basecase")
 _A_REPLICATION = Words(rf"(?:{_REPLICATION}|run|trial|iteration|seed|r)\d+")
+A_RESPONSE = Words(r"(?:y|obs|observation|response|sample)\d+")
 A_MEASURE = Words(
     r"\w*(?:cost|wait|time|util|rate|mean|avg|average|queue|delay|profit|revenue|throughput|length|occ"
     r"|served|loss|service|stock|transfer)\w*"
@@ -75,6 +93,28 @@ _GAP = r"[-_ .()]"
 
 def is_replication(name: object) -> bool:
     return any(name in words for words in REPLICATIONS)
+
+
+def is_summary(text: str, names: Sequence[str] = ()) -> bool:
+    """Whether a label such as "Mean", "95% upper limit" or "Total cost" says so. `names` are the columns'."""
+    parts = re.findall(r"[^\W\d_]+", text.casefold()) if len(text) < 60 else []
+    if not any(part in _SUMMARY for part in parts):
+        return False
+    named = set(re.findall(r"[^\W\d_]+", " ".join(names).casefold()))
+    return all(part in _SUMMARY or part in _BESIDE or part in named for part in parts)
+
+
+def numbered_columns(names: Sequence[str]) -> list[int]:
+    """The most columns whose names differ only in a number, such as y(1), y(2), ...; the last, of equal sets."""
+    families: dict[tuple[str, str], list[int]] = {}
+    for column, name in enumerate(names):
+        if name not in UNNAMED and (parts := re.fullmatch(r"(\D*)\d{1,15}([)\]]?)", fold(name))):
+            families.setdefault((parts[1].strip(), parts[2]), []).append(column)
+
+    def rank(columns: list[int]) -> tuple[bool, int, int]:
+        return names[columns[0]] in _A_REPLICATION or names[columns[0]] in A_RESPONSE, len(columns), columns[0]
+
+    return max((columns for columns in families.values() if len(columns) > 1), key=rank, default=[])
 
 
 def name_systems(names: Sequence[str]) -> bool:

@@ -1,13 +1,16 @@
 """Find a table's header below any title, and check the rows against it."""
 
 import re
+from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from rscore.basics.errors import InputError
 from rscore.readers.common import words
 from rscore.readers.common.numbers import Kind
+from rscore.readers.common.ranges import Range
 from rscore.readers.common.table import Table, counts_up, label
 
 _SEARCHED_ROWS = 200
@@ -20,50 +23,62 @@ _UNIT = re.compile(
 def with_header(table: Table) -> Table:
     """The table's body, under its column names if it has any."""
     if not table.names and len(table):
-        header, start = _find_header(table)
-        names = () if header is None else tuple(label(cell) for cell in table.cells[header])
-        above = table.rows(slice(start if header is None else header))
+        header, start = find_header(table)
+        top = start if header is None else header
+        above = table.rows(slice(top))
         _refuse_split_decimals(table, start, header)
-        if header is not None:
-            _refuse_long_rows(table.rows(slice(header, None)))
-        table = replace(table.rows(slice(start, None)), names=names)
+        if header is not None and not table.origin.pointed:
+            _refuse_tables_side_by_side(table, header)
+        origin = replace(table.origin, top=int(table.lines[top, 0]), span=int(table.widths[top]) * (header is not None))
+        names = () if header is None else tuple(label(cell) for cell in table.cells[header])
+        table = replace(table.rows(slice(start, None)), names=names, origin=origin)
         if (above.kinds >= Kind.NUMBER).any():
             table = table.noting(f"rows up to {above.lines[-1, 0]} are taken for a title, and left out.")
     if not len(table):
         raise InputError(f"{table.name} has no rows of data.")
     if not (table.kinds >= Kind.NUMBER).any():
         raise InputError(f"{table.place(0, table.width - 1)}: expected a number, but the file holds none.")
-    _refuse_short_rows(table)
+    table = _with_odd_widths(table)
     return with_unique_names(table) if table.names else table
 
 
-def _find_header(table: Table) -> tuple[int | None, int]:
+def find_header(table: Table) -> tuple[int | None, int]:
     """The header's row, if any, and the first row of data."""
     top = table.rows(slice(_SEARCHED_ROWS))
-    filled = (top.kinds != Kind.BLANK).sum(axis=1)
-    texts = (top.kinds == Kind.TEXT).sum(axis=1)
-    numeric, textual = (top.kinds >= Kind.NUMBER).sum(axis=1) > 0, texts > 0
-    usual = np.median(filled[len(filled) // 2 :])
-    # A line such as "Seed, 42" above a wider table is not yet data.
-    data = ~textual | (numeric & (filled >= min(usual, 3)))
+    text, number, numeric = top.kinds == Kind.TEXT, top.kinds >= Kind.NUMBER, top.numeric
+    # Rows are judged by the columns that most of the table fills, whatever else stands on their lines.
+    body = top.kinds[number[:, np.argmax(number.sum(axis=0))] if numeric.any() else slice(None)] != Kind.BLANK
+    share = np.minimum(body.mean(axis=0), body[: len(body) // 2 + 1].mean(axis=0))  # a footer's labels come late
+    core = share >= min(0.5, share.max())
+    filled, texts, usual = (top.kinds[:, core] != Kind.BLANK).sum(axis=1), text[:, core].sum(axis=1), core.sum()
+    # A line such as "Seed, 42" is not yet data: it is narrower than the table, or has text where that has none.
+    misfit = text[:, : np.argmax(core)].any(axis=1)
+    misfit |= (text & core & (number.sum(axis=0) > text.sum(axis=0))).any(axis=1) | (filled < min(usual, 3))
+    data = (~text.any(axis=1) & (filled >= min(usual, 2))) | (numeric & ~misfit)
     first = int(np.argmax(data)) if data.any() else len(top)
 
     def keywords(row: int) -> int:
         cells = top.cells[row, :50]
         return any(cell in words.SYSTEM for cell in cells) + any(map(words.is_replication, cells))
 
-    candidates = [row for row in range(first) if not numeric[row] and filled[row] >= max(usual / 2, min(usual, 2))]
-    header = max(candidates, key=lambda row: (keywords(row), texts[row], row), default=None)
-    if first < len(top) and (header is None or not keywords(header)) and _heads_with_numbers(top, first):
-        header = first
+    def units(row: int) -> bool:
+        cells = [label(cell) for cell in top.cells[row : row + 1].flat if cell != ""]
+        return bool(cells) and all(map(_UNIT.fullmatch, cells))
+
+    wide = (filled >= max(usual / 2, min(usual, 2))) & ~number[:, core].any(axis=1)
+    candidates = [row for row in range(first) if wide[row]]
+    header = max(
+        candidates, key=lambda row: (not numeric[row], keywords(row), not units(row), texts[row], row), default=None
+    )
+    if header is None or not keywords(header):
+        rows = [row for row in (first - 1, first) if 0 <= row < len(top) and numeric[row] and filled[row] >= usual - 1]
+        fuller = [row for row in rows if header is None or row == header + 1 or filled[row] > 2]
+        header = next((row for row in fuller if _heads_with_numbers(top, row)), header)
     if header is None:  # the title may itself be as wide as the table
         header = next((row for row in range(len(top)) if not numeric[row] and keywords(row) == 2), None)
     if header is None:
-        start = int(np.argmax(numeric | (filled > 1) | ~textual))
-        return None, start
-    below = [label(cell) for cell in top.cells[header + 1 : header + 2].flat if cell != ""]
-    units = bool(below) and all(map(_UNIT.fullmatch, below))
-    return header, header + 1 + units
+        return None, int(np.argmax(numeric | ((top.kinds != Kind.BLANK).sum(axis=1) > 1) | ~text.any(axis=1)))
+    return header, header + 1 + units(header + 1)
 
 
 def _heads_with_numbers(table: Table, row: int) -> bool:
@@ -71,8 +86,12 @@ def _heads_with_numbers(table: Table, row: int) -> bool:
     corner, below = table.cells[row, 0], table.rows(slice(row + 1, None))
     if not len(below) or corner in below.cells[:, 0]:
         return False
+    counter = below.values[below.kinds[:, 0] >= Kind.NUMBER, 0]
     if corner == "":
-        return counts_up(below.values[:, 0]) or bool((below.kinds[:, 0] == Kind.TEXT).all())
+        return counts_up(counter) or bool((below.kinds[:, 0] == Kind.TEXT).all())
+    named = table.kinds[row, 0] == Kind.TEXT and below.kinds[0, 0] >= Kind.NUMBER and not words.is_summary(corner)
+    if named and (table.origin.pointed or (counts_up(counter) and len(counter) > 2 and table.width > 2)):
+        return True
     return corner in words.SYSTEM or corner in words.MEASURE or words.is_replication(corner)
 
 
@@ -87,26 +106,36 @@ def _refuse_split_decimals(table: Table, start: int, header: int | None) -> None
             )
 
 
-def _refuse_long_rows(table: Table) -> None:
-    """`table` starts with its header."""
-    width = int(table.widths[0])
-    if width and (beyond := (table.kinds[:, width:] != Kind.BLANK).any(axis=1)).any():
-        row = int(np.argmax(beyond))
-        raise InputError(
-            f"{table.name}, row {table.lines[row, 0]}: there are {table.widths[row]} cells, but the header "
-            f"has {width}. A name or a number that holds the separator needs quotation marks."
+def _refuse_tables_side_by_side(table: Table, header: int) -> None:
+    """The same headings again and again are those of several systems, and no further measures."""
+    names = [words.fold(label(cell)) for cell in table.cells[header]]
+    counts = Counter(filter(None, names))
+    again = next((name for name in counts if counts[name] > 1), None)
+    starts = [column for column, name in enumerate(names) if name == again]
+    groups = [[c for c in range(start, end) if names[c]] for start, end in pairwise([*starts, len(names)])]
+    if not groups or any([names[c] for c in group] != [names[c] for c in groups[0]] for group in groups):
+        return
+    if len(groups[0]) > 1 or (header and (table.kinds[header - 1, starts] == Kind.TEXT).all()):
+        rows, shared = [(table.lines[header, 0], table.lines[-1, 0])], [c for c in range(starts[0]) if names[c]]
+        ranges = [Range.around(rows, [table.origin.columns[c] for c in shared + group]) for group in groups]
+        raise table.ask(
+            f"{table.name}, row {table.lines[header, 0]}: the same headings come {len(groups)} times.",
+            table.origin.way("each set is a system or a measure", *ranges),
+            table.origin.way("each column is a measure of its own", Range.around(rows, table.origin.columns)),
         )
 
 
-def _refuse_short_rows(table: Table) -> None:
-    """Nothing says which cell a short row lacks, so its values may be under the wrong columns."""
-    needed = np.flatnonzero((table.kinds != Kind.BLANK).any(axis=0))[-1] + 1
-    if (short := (table.widths > 0) & (table.widths < needed)).any():
-        row = int(np.argmax(short))
-        raise InputError(
-            f"{table.name}, row {table.lines[row, 0]}: only {table.widths[row]} of the {needed} columns are "
-            "there. Complete or remove the row; an empty cell still needs its separator."
-        )
+def _with_odd_widths(table: Table) -> Table:
+    """Keep only the widths of rows with too few or too many cells. They are refused unless they are summaries."""
+    filled, span = table.kinds != Kind.BLANK, table.origin.span
+    long = filled[:, span:].any(axis=1) & (span > 0)
+    if long.any():  # a separator too many pushes a number out, and a note beside the numbers does not
+        long &= (table.kinds[:, span] != Kind.TEXT) | (table.kinds[:, span - 1] < Kind.NUMBER)
+    # What only summaries fill, such as a column of labels, is not missing from the other rows.
+    counts = (table.kinds[:, : span or None] >= Kind.NUMBER) | filled[:, : span or None] & filled[0, : span or None]
+    needed = np.flatnonzero(counts.any(axis=0)).max(initial=-1) + 1
+    widths = np.where(long | (table.widths < needed), table.widths, 0)
+    return replace(table, widths=widths, origin=replace(table.origin, span=span or int(needed)))
 
 
 def with_unique_names(table: Table) -> Table:
@@ -118,7 +147,7 @@ def with_unique_names(table: Table) -> Table:
         name = " ".join(written.split())
         if not name and (table.kinds[:, column] == Kind.BLANK).all():
             continue
-        name = base = name or f"column {column + 1}"
+        name = base = name or f"column {(table.origin.columns or range(table.width))[column] + 1}"
         if name in kept and (table.cells[:, kept[name]] == table.cells[:, column]).all():
             notes.append(f"'{name}' appears twice with the same values, and is read once.")
             continue

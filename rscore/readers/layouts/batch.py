@@ -11,6 +11,7 @@ from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.basics.errors import InputError, listing
 from rscore.readers.common.inputs import require_cells
 from rscore.readers.common.numbers import Cells
+from rscore.readers.common.questions import quoted
 from rscore.readers.common.table import combine, distinct, first_repeat, firsts, levels, occurrence
 from rscore.readers.common.words import find
 
@@ -53,9 +54,9 @@ class Batch:
 
     def with_measures(self, measures: Sequence[str]) -> Self:
         found = [find(measure, self.measures) for measure in measures]
-        if missing := [f"'{m}'" for m, position in zip(measures, found, strict=True) if position is None]:
+        if missing := [measure for measure, position in zip(measures, found, strict=True) if position is None]:
             raise InputError(
-                f"{self.source} has no values of {listing(missing)}, only of {listing(self.measures)}. "
+                f"{self.source} has no values of {quoted(missing)}, only of {listing(self.measures, 100)}. "
                 "Every replication needs every measure.",
                 "measures",
             )

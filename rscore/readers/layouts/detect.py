@@ -5,21 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from rscore.basics.errors import InputError
+from rscore.readers.columns import long
 from rscore.readers.common import words
 from rscore.readers.common.dataset import Dataset
-from rscore.readers.common.inputs import AmbiguousData, ReadOptions
+from rscore.readers.common.inputs import LAYOUTS, ReadOptions
 from rscore.readers.common.numbers import Kind
-from rscore.readers.common.table import Table, counts_up, label, levels, occurrence, whole
+from rscore.readers.common.questions import Way
+from rscore.readers.common.table import Table, counts_up, distinct, label, levels, occurrence, whole
 from rscore.readers.layouts import wide
-from rscore.readers.tools import netlogo
 
 BY_POSITION = ("matrix", "measure-rows", "system-rows")
-COLUMNS = "columns"  # plain, long, steps or netlogo: the columns' roles decide
+COLUMNS = "columns"  # plain, long, steps or a tool's: the columns' roles decide
 
 
 def family(table: Table, stems: Sequence[str], options: ReadOptions, known: Dataset | None) -> str:
     """One of BY_POSITION, or COLUMNS. `stems` are the names of all the files given together."""
-    named_system = bool(words.SYSTEM.among(table.names)) and not wide.has_replication_columns(table)
+    numbered = wide.replication_columns(table)
+    named_system = bool(words.SYSTEM.among(table.names)) and not numbered
     if known:
         has_measures = all(words.find(measure, table.names) is not None for measure in known.measures)
         if known.layout in BY_POSITION and not (named_system and (has_measures or known.layout != "system-rows")):
@@ -27,35 +29,51 @@ def family(table: Table, stems: Sequence[str], options: ReadOptions, known: Data
         _require_header(table)
         return COLUMNS
     if options.layout in BY_POSITION:
-        if options.system:
+        if options.system and options.layout != "system-rows":
             raise InputError(f"The layout '{options.layout}' has no system column to name.", "system")
         return options.layout
-    if options.layout == "netlogo" and netlogo.RUN not in table.names:
-        raise InputError(f"{table.name} is not BehaviorSpace output: it has no {netlogo.RUN}.", "layout")
-    if options.layout or options.system or (options.replication and not table.names):
+    if options.layout not in (None, "plain", "long", "steps", table.layout):
+        raise InputError(f"{table.name} is not in the layout '{options.layout}': {LAYOUTS[options.layout]}.", "layout")
+    if table.layout or options.layout or options.step or (options.replication and not table.names):
+        _require_header(table)
+        return COLUMNS
+    if numbered and long.lengthen(table) is table:
+        one_label = len([name for name in table.names[: numbered[0]] if name not in words.INDEX]) < 2
+        unsure = one_label and not options.system and (table.kinds[:, numbered[0] - 1] == Kind.TEXT).mean() > 0.5
+        return _by_row_labels(table, numbered[0] - 1, stems) if unsure else "system-rows"
+    if options.system:
         _require_header(table)
         return COLUMNS
     if not table.names:
         return _without_header(table, stems)
-    if wide.has_replication_columns(table):
-        return _by_row_labels(table, 0, stems)
-    if named_system or table.outputs or options.measures:
+    if named_system or numbered or table.outputs or options.measures or options.factors:
         return COLUMNS
     names = [name for name in table.names if not words.is_replication(name) and name not in words.INDEX]
     if (table.kinds == Kind.TEXT).all(axis=0).any() or words.CLOCK.among(n for n in names if n != "T"):
         return COLUMNS
     systems = len(names) > 1 and words.name_systems(names) and not words.name_systems(stems)
     measures = words.share(stems, words.A_MEASURE) > 0.5 and not words.A_MEASURE.among(names)
-    repeated = any(levels(table.codes([c])) < len(table) for c, n in enumerate(table.names) if words.is_replication(n))
+    measures &= not isinstance(options.sheet, tuple)
+    counters = [c for c, name in enumerate(table.names) if words.is_replication(name)]
+    repeated = any(not distinct(table.rows(table.kinds[:, c] >= Kind.NUMBER).codes([c])) for c in counters)
     return "matrix" if (systems or measures) and not repeated else COLUMNS
 
 
 def _require_header(table: Table) -> None:
     if not table.names:
-        raise InputError(
+        raise table.ask(
             f"{table.name}, row {table.lines[0, 0]}: expected a header, such as system,replication,cost.",
-            "layout",
+            _by_numbers(table, int(np.argmax((table.kinds != Kind.BLANK).any(axis=0)))),
+            field="layout",
         )
+
+
+def _by_numbers(table: Table, system: int) -> Way:
+    """Columns with no header go by their numbers."""
+    names = [f"column {column + 1}" for column in table.origin.columns]
+    if (table.kinds[:, system] == Kind.TEXT).any() or levels(table.codes([system])) <= len(table) / 2:
+        return Way(f"{names[system]} names the systems", {"system": (names[system],)})
+    return Way("the whole file is one system", {"layout": "plain", "measures": tuple(names)})
 
 
 def _without_header(table: Table, stems: Sequence[str]) -> str:
@@ -71,9 +89,14 @@ def _without_header(table: Table, stems: Sequence[str]) -> str:
             groups = table.codes([system])
             offsets = table.values[:, counter] - occurrence(groups)
             if np.bincount(groups).min() > 1 and counts_up(np.unique(offsets)) and np.ptp(offsets) == 0:
-                raise AmbiguousData(
-                    f"{table.name} has no header, but starts with what look like system and replication "
-                    "numbers. Add a header, or set the layout to 'matrix' if every column is a system.",
+                keys = {"system": system, "replication": counter}
+                raise table.ask(
+                    f"{table.name} has no header, but starts with what look like system and replication numbers.",
+                    Way(
+                        "it starts with those",
+                        {key: f"column {table.origin.columns[c] + 1}" for key, c in keys.items()},
+                    ),
+                    Way("every column is a system", {"layout": "matrix"}),
                     field="layout",
                 )
     return "matrix"
@@ -92,9 +115,8 @@ def _by_row_labels(table: Table, column: int, stems: Sequence[str]) -> str:
         return "system-rows"
     if len(stems) > 1:
         return "measure-rows"
-    raise AmbiguousData(
-        f"{table.name} has a column per replication, but its rows may be measures or systems. "
-        "Set the layout to 'measure-rows' or 'system-rows'.",
-        table.names,
-        "layout",
+    raise table.ask(
+        f"{table.name} has a column per replication, but its rows may be measures or systems.",
+        Way("each row is a measure", {"layout": "measure-rows"}),
+        Way("each row is a system", {"layout": "system-rows"}),
     )

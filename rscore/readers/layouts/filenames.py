@@ -24,6 +24,8 @@ def system_names(files: Sequence[DataFile], known: Sequence[str]) -> tuple[list[
     if known:
         names = [continued_name(file, known, "system") for file in files]
         return names, [continuing(f, name) for f, name in zip(files, names, strict=True) if name != f.stem]
+    if files[0] is not files[0].whole:
+        return stems, ["Each sheet or range is read as one system, named after the sheet or the title above."]
     return stems, ["Each file is read as one system, named after the file."]
 
 
@@ -42,7 +44,7 @@ def measure_rounds(files: Sequence[DataFile], known: Sequence[str]) -> tuple[lis
         positions.setdefault(names[position], []).append(position)
     most = max(map(len, positions.values()))
     if short := [f"'{name}'" for name, each in positions.items() if len(each) < most]:
-        raise InputError(f"A file is missing for {listing(short)}. Every replication needs every measure.")
+        raise InputError(f"A file is missing for {listing(short, len(short))}. Every replication needs every measure.")
     for each in positions.values():
         each.sort(key=lambda position: (len(stems[position]), stems[position]))
     rounds = [{name: each[turn] for name, each in positions.items()} for turn in range(most)]

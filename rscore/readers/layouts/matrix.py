@@ -8,6 +8,8 @@ import numpy as np
 from rscore.basics.arrays import Floats
 from rscore.basics.errors import InputError, listing
 from rscore.readers.columns import keys
+from rscore.readers.columns.arithmetic import chance, is_difference
+from rscore.readers.columns.summaries import without_summary_rows
 from rscore.readers.common import words
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import ReadOptions
@@ -32,7 +34,7 @@ def read_matrices(tables: Sequence[Table], options: ReadOptions, known: Dataset 
                 odd = sorted(set(part.systems) ^ set(parts[0].systems))
                 raise InputError(
                     f"{parts[0].source} and {part.source} must have a column for the same systems, "
-                    f"but only one has {listing(odd)}."
+                    f"but only one has {listing(odd, 100)}."
                 )
         joined = side_by_side(parts)
         batches.append(without_padding(joined))
@@ -44,14 +46,15 @@ def read_matrices(tables: Sequence[Table], options: ReadOptions, known: Dataset 
 def _read_matrix(table: Table, measure: str, options: ReadOptions, known: Dataset | None) -> tuple[Batch, Table]:
     numbers = None
     if table.names:
-        counters = keys.replication_columns(table, replace(options, system=(), measures=()))
-        table = keys.without_summary_rows(table, [], counters[0] if counters else None, ())
-        numbers = keys.replication_numbers(table, counters[0]) if counters else None
-        index = [0] if table.names[0] in words.INDEX and whole(table.values[:, 0]).all() else []
-        columns = [column for column in range(table.width) if column not in counters + index]
+        options = replace(options, system=(), measures=())
+        table = without_summary_rows(table, [], next(iter(_counters(table, options)), None), ())
+        counters = _counters(table, options)
+        numbered = counters and table.names[counters[0]] not in words.INDEX
+        numbers = keys.replication_numbers(table, counters[0]) if numbered else None
+        table, columns = _named_columns(table, counters)
         systems = [table.names[column] for column in columns]
     else:
-        table, columns = _unnamed_columns(table, known)
+        table, columns = _unnamed_columns(without_summary_rows(table, [], None, ()), known)
         systems = list(known.systems) if known else [str(number + 1) for number in range(len(columns))]
     if not columns:
         raise InputError(f"{table.name} has no column of values.")
@@ -61,6 +64,29 @@ def _read_matrix(table: Table, measure: str, options: ReadOptions, known: Datase
     replication = None if numbers is None else np.tile(numbers, len(columns))
     lines = np.tile(table.lines[:, 0], len(columns))
     return Batch(table.name, tuple(systems), (measure,), system, replication, values, lines), table
+
+
+def _counters(table: Table, options: ReadOptions) -> list[int]:
+    counting = None if table.names[0].isdecimal() else keys.counting_column(table, options, [])
+    return keys.replication_columns(table, options) or ([] if counting is None else [counting])
+
+
+def _named_columns(table: Table, counters: list[int]) -> tuple[Table, list[int]]:
+    """The columns that are systems: not the row numbers, nor notes, means and differences after the last system."""
+    index = [0] if table.names[0] in words.INDEX and whole(table.values[:, 0]).all() else []
+    columns = [column for column in range(table.width) if column not in counters + index]
+
+    def is_aside(column: int) -> bool:
+        name, before = table.names[column], table.values[:, [c for c in columns if c < column]]
+        if name in words.UNNAMED or (table.kinds[:, column] < Kind.NUMBER).all():
+            return name in words.UNNAMED or bool((table.kinds[:, column] == Kind.TEXT).any())
+        if words.is_summary(name):
+            return chance(table.values[:, column], before.T, limits=True) < np.inf
+        return is_difference(table.values[:, column], before)
+
+    while len(columns) > 1 and not all(table.names[c] in words.UNNAMED for c in columns) and is_aside(columns[-1]):
+        table = table.noting(f"'{table.names[columns.pop()]}' is no system, and is left out.")
+    return table, columns
 
 
 def _unnamed_columns(table: Table, known: Dataset | None) -> tuple[Table, list[int]]:

@@ -8,15 +8,17 @@ import numpy as np
 from rscore.basics.arrays import Ints
 from rscore.basics.errors import InputError, listing
 from rscore.readers.columns import keys, long, steps
+from rscore.readers.columns.given import without_ignored
 from rscore.readers.columns.roles import Roles, choose_replication, guess_roles
+from rscore.readers.columns.summaries import without_summary_rows
 from rscore.readers.common import words
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Cells, Kind
+from rscore.readers.common.questions import quoted
 from rscore.readers.common.table import Table, firsts, stack
 from rscore.readers.layouts import filenames
 from rscore.readers.layouts.batch import Batch, Reading, require_systems
-from rscore.readers.tools import netlogo
 
 
 def reshape(table: Table, options: ReadOptions, known: Dataset | None) -> tuple[Table, bool]:
@@ -25,15 +27,17 @@ def reshape(table: Table, options: ReadOptions, known: Dataset | None) -> tuple[
         table = long.lengthen(table)
     if known:
         options = _known_options(table, options, known)
+    if table.layout not in ("", "ema"):  # a tool's own reader has found its rows
+        return table, False
     system = keys.system_columns(table, options)
-    counter = next(iter(keys.replication_columns(table, options)), None)
-    table = keys.without_summary_rows(table, system, counter, known.systems if known else ())
-    table = keys.with_merged_cells_filled(table, system, counter)
-    # Without its summary rows, JaamSim's columns for confidence intervals are empty.
-    spacers = [c for c in words.UNNAMED.among(table.names) if (table.kinds[:, c] == Kind.BLANK).all()]
-    table = table.columns([column for column in range(table.width) if column not in spacers])
+    counter = next(iter(keys.usable_counters(table, options)), None)
+    if counter is None:
+        counter = keys.counting_column(table, options, system)
+    table = without_summary_rows(table, system, counter, known.systems if known else ())
+    system, counter = keys.system_columns(table, options), next(iter(keys.usable_counters(table, options)), None)
+    table = keys.with_merged_cells_filled(table, system or range(counter or 0), counter)
     if not table.outputs and (columns := long.long_columns(table, options)):
-        return long.widen(table, *columns, options), True
+        return without_ignored(long.widen(table, *columns, options), options), True
     return table, False
 
 
@@ -42,12 +46,12 @@ def read_tables(tables: Sequence[Table], was_long: bool, options: ReadOptions, k
     table = stack(tables)
     if known:
         options = _known_options(table, options, known)
-    layout = "netlogo" if netlogo.RUN in table.names else "long" if was_long else "plain"
-    step = steps.step_column(table, replace(options, layout="netlogo") if layout == "netlogo" else options)
+    layout = table.layout or ("long" if was_long else "plain")
+    step = steps.step_column(table, replace(options, layout=None) if table.layout else options)
     if step is not None:
         step_name = table.names[step]
         table = steps.last_steps(table, step, options)
-        step, layout = table.names.index(step_name), layout if layout == "netlogo" else "steps"
+        step, layout = table.names.index(step_name), table.layout or "steps"
     if known:
         table, roles = _known_roles(table, options, known)
     else:
@@ -102,7 +106,7 @@ def _describe(table: Table, roles: Roles, step: int | None) -> dict[str, str]:
         given.update((column, role) for column in columns)
     for column, name in enumerate(table.names):
         described.setdefault(name, given.get(column, "ignored"))
-    return described
+    return described | {name: "ignored" for name in table.roles if name not in described}
 
 
 def _known_options(table: Table, options: ReadOptions, known: Dataset) -> ReadOptions:
@@ -119,26 +123,30 @@ def _known_options(table: Table, options: ReadOptions, known: Dataset) -> ReadOp
         system = present(options.system) or tuple(table.names[c] for c in words.SYSTEM.among(table.names)[:1])
     if not system and having("system"):
         raise InputError(
-            f"{table.name} needs {listing([repr(name) for name in having('system')])}, as in the "
+            f"{table.name} needs {quoted(having('system'))}, as in the "
             "earlier data, to say which system each row is for.",
             "system",
         )
     replication = present(having("replication")) or present([options.replication] if options.replication else [])
-    layout = "steps" if having("step") and present(having("step")) else None
+    step = next(iter(present(having("step"))), None)
+    layout = "steps" if step else None
     new_clock = any(name in words.CLOCK and words.find(name, list(known.roles)) is None for name in table.names)
     if layout is None and present(known.measures) and not new_clock:
         layout = "plain"
     elif known.layout == "long" and not present(known.measures):
         layout = "long"
-    return ReadOptions(system, next(iter(replication), None), layout, measures=present(known.measures))
+    measures = present(known.measures)
+    return ReadOptions(
+        system, next(iter(replication), None), layout, measures=measures, step=step, ignore=options.ignore
+    )
 
 
 def _known_roles(table: Table, options: ReadOptions, known: Dataset) -> tuple[Table, Roles]:
     """The table with its columns spelled as before, and their roles."""
     spelled = {words.find(name, table.names): name for name in (*known.roles, *known.measures)}
     table = replace(table, names=tuple(spelled.get(column, name) for column, name in enumerate(table.names)))
-    if missing := [repr(measure) for measure in known.measures if measure not in table.names]:
-        raise InputError(f"{table.name} has no values of {listing(missing)}. Every replication needs every measure.")
+    if missing := [measure for measure in known.measures if measure not in table.names]:
+        raise InputError(f"{table.name} has no values of {quoted(missing)}. Every replication needs every measure.")
     system = [table.column(name, "system") for name in options.system]
     replication = choose_replication(table, options, system)
     if replication is not None and known.roles.get(table.names[replication]) == "ignored":

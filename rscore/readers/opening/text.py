@@ -28,7 +28,7 @@ _SAMPLE_LINES, _SAMPLE_CELLS = 60, 40
 
 
 def read_text(file: DataFile) -> Table:
-    text = _decode(file)
+    text = decode(file)
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]
         if separator not in ",;\t|: ":
@@ -48,7 +48,7 @@ def read_text(file: DataFile) -> Table:
     return _name_row_names(table.rows(keep), text)
 
 
-def _decode(file: DataFile) -> str:
+def decode(file: DataFile) -> str:
     content = file.content
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
     head = content[:400]
@@ -110,12 +110,12 @@ def _split_unquoted(file: DataFile, text: str, separator: str) -> Table | None:
     text = text.rstrip("\n")
     widths = [line.count(separator) + 1 for line in text.split("\n")]
     flat = text.replace("\n", separator).split(separator)
-    if max(map(len, flat)) > csv.field_size_limit():
-        return None
     return from_rows(file, list(map(str.strip, flat)), widths, list(range(1, len(widths) + 1)), separator)
 
 
 def _split(file: DataFile, text: str, separator: str, strict: bool) -> Table:
+    # OMNeT++ writes a whole vector into one cell. The limit is the process's, so it is only ever raised.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     reader = _reader(io.StringIO(text), separator, strict)
     flat: list[str] = []
     widths: list[int] = []
@@ -132,9 +132,7 @@ def _split(file: DataFile, text: str, separator: str, strict: bool) -> Table:
                 widths.append(len(row))
                 lines.append(line)
     except csv.Error as error:
-        raise InputError(
-            f"{file.name}, row {line + 1}: a quotation mark is not closed, or a cell is too long."
-        ) from error
+        raise InputError(f"{file.name}, row {line + 1}: a quotation mark is not closed.") from error
     return from_rows(file, list(map(str.strip, flat)), widths, lines, separator)
 
 

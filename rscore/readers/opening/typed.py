@@ -5,7 +5,7 @@ import numbers
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any
@@ -14,16 +14,15 @@ import numpy as np
 import pandas as pd
 
 from rscore.basics import limits
-from rscore.basics.errors import InputError, listing, unknown
+from rscore.basics.errors import InputError
 from rscore.readers.common.inputs import DataFile, require_cells
-from rscore.readers.common.numbers import Kind
 from rscore.readers.common.table import Table, from_rows, label
-from rscore.readers.common.words import find
 
 Rows = Iterable[Iterable[object]]
+Choose = Callable[[list[str]], list[str]]
 
 
-def read_xlsx(file: DataFile, sheet: str | None) -> Table:
+def read_xlsx(file: DataFile, choose: Choose) -> dict[str, Table]:
     import openpyxl
 
     def rows(worksheet: Any) -> Rows:
@@ -34,10 +33,10 @@ def read_xlsx(file: DataFile, sheet: str | None) -> Table:
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
             _require_unpacked(file, sum(member.file_size for member in archive.infolist()))
         with closing(openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)) as book:
-            return _choose_sheet(file, {each.title: rows(each) for each in book.worksheets}, sheet)
+            return _sheets(file, {each.title: rows(each) for each in book.worksheets}, choose)
 
 
-def read_xls(file: DataFile, sheet: str | None) -> Table:
+def read_xls(file: DataFile, choose: Choose) -> dict[str, Table]:
     import xlrd
     import xlrd.compdoc
 
@@ -54,7 +53,7 @@ def read_xls(file: DataFile, sheet: str | None) -> Table:
     with _reading(file, "an Excel workbook"):
         _require_chains_end(xlrd.compdoc.CompDoc(file.content, logfile=io.StringIO()).SSAT)
         book = xlrd.open_workbook(file_contents=file.content, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
-        return _choose_sheet(file, {name: rows(name) for name in book.sheet_names()}, sheet)
+        return _sheets(file, {name: rows(name) for name in book.sheet_names()}, choose)
 
 
 def _require_chains_end(links: Sequence[int]) -> None:
@@ -119,26 +118,13 @@ def _cell(value: Any) -> str | float:
     return "" if value is None or value is pd.NA or value is pd.NaT else str(value)
 
 
-def _choose_sheet(file: DataFile, sheets: Mapping[str, Rows], sheet: str | None) -> Table:
-    """The sheet that the user named, or else the only one with numbers."""
-    names = list(sheets)
-    if sheet is not None:
-        position = find(sheet, names)
-        if position is None:
-            raise InputError(f"{file.name}: {unknown('sheet', sheet, names)}", "sheet")
-        return _sheet(file, sheets[names[position]])
-    tables = ((name, _sheet(file, rows)) for name, rows in sheets.items())
-    filled = (table for _, table in tables if (table.kinds >= Kind.NUMBER).any())
-    first = next(filled, None)
-    if first is None:
-        raise InputError(f"{file.name} holds no numbers.")
-    if next(filled, None) is not None:
-        raise InputError(
-            f"{file.name} has numbers on more than one of its sheets ({listing(names, most=25)}). "
-            "Name the one to read with the sheet option.",
-            "sheet",
-        )
-    return first
+def _sheets(file: DataFile, sheets: Mapping[str, Rows], choose: Choose) -> dict[str, Table]:
+    tables, cells = {}, 0
+    for name in choose(list(sheets)):
+        tables[name] = _sheet(file, sheets[name])
+        cells += tables[name].cells.size
+        require_cells(file.name, cells)
+    return tables
 
 
 def _sheet(file: DataFile, rows: Rows) -> Table:

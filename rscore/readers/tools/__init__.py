@@ -7,10 +7,13 @@ import pkgutil
 from importlib import import_module
 
 from rscore.readers.common.table import Table
+from rscore.readers.finding.blocks import main_block
 from rscore.readers.finding.header import with_header
 
 
 def find_body(table: Table) -> Table:
-    """The table among a file's cells, as the tool that wrote it lays it out or else below any title."""
-    tools = (import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__))
-    return next((tool.read for tool in tools if tool.recognises(table)), with_header)(table)
+    """The table among a file's cells: as the tool that wrote it lays it out, or else among any titles and notes."""
+    for module in pkgutil.iter_modules(__path__):
+        if (tool := import_module(f"{__name__}.{module.name}")).recognises(table):
+            return tool.read(table)
+    return with_header(main_block(table))

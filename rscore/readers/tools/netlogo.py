@@ -6,7 +6,7 @@ import numpy as np
 
 from rscore.basics.errors import InputError
 from rscore.readers.common.numbers import Kind
-from rscore.readers.common.table import Table, label
+from rscore.readers.common.table import Origin, Table, label
 from rscore.readers.common.words import fold
 from rscore.readers.finding.header import with_header
 
@@ -47,7 +47,8 @@ def _mark(table: Table) -> Table:
     if STEP not in table.names:
         raise InputError(f"{table.name} lacks the {STEP} column of a BehaviorSpace table.", "layout")
     step = table.names.index(STEP)
-    return replace(table, parameters=table.names[1:step], outputs=table.names[step + 1 :])
+    table.require_whole_rows()
+    return replace(table, layout="netlogo", parameters=table.names[1:step], outputs=table.names[step + 1 :])
 
 
 def _from_spreadsheet(table: Table, heads: list[str], start: int) -> Table:
@@ -79,4 +80,4 @@ def _from_spreadsheet(table: Table, heads: list[str], start: int) -> Table:
     if total is None:  # a row for each step
         arrays["values"][:, len(top) - 1] = last - header - 1
     none = np.zeros(len(blocks), int)
-    return _mark(replace(table, file=none, widths=none, names=names, **arrays))
+    return _mark(replace(table, file=none, widths=none, names=names, origin=Origin(), **arrays))

@@ -1,0 +1,179 @@
+"""Which columns make a system, where none says so or where others seem to divide it."""
+
+import numpy as np
+
+from rscore.basics.arrays import Ints
+from rscore.readers.columns import keys
+from rscore.readers.common import words
+from rscore.readers.common.inputs import ReadOptions
+from rscore.readers.common.numbers import Kind
+from rscore.readers.common.questions import Way, quoted
+from rscore.readers.common.table import Table, combine, constant_within, distinct, levels
+
+
+def unnamed_system(table: Table, counter: int | None, candidates: list[int], options: ReadOptions) -> list[int]:
+    """The columns that make the system where none says so; none if each file is one system."""
+    declared = (*table.parameters, *(table.names[table.column(name, "factors")] for name in options.factors))
+    varied = [c for c in candidates if table.names[c] in declared and levels(table.codes([c])) > 1]
+    if table.layout and not varied:  # every parameter is known, so any repeat is a duplicate
+        return []
+    if varied and (table.layout or counter is None or distinct(table.codes([*varied, counter]))):
+        if counter is None and distinct(table.codes(varied)):
+            raise _no_replications(table, varied)
+        return varied
+    if counter is not None and not distinct(table.codes([counter], table.file)):
+        return _explaining_repeats(table, counter, candidates)
+    suspects = _designed(table, candidates, table.file)
+    if len(suspects) == 1 and is_text(table, suspects[0]) and len(table.files) == 1:
+        return suspects
+    if suspects and not (options.layout == "plain" and options.measures):
+        results = [c for c in candidates if c in suspects or (table.kinds[:, c] >= Kind.NUMBER).any()]
+        measures = _names(table, [c for c in results if not is_text(table, c)])
+        raise table.ask(
+            f"{table.name}: {quoted(_names(table, suspects))} may tell systems apart.",
+            Way("they make the systems", {"system": _names(table, suspects)}),
+            Way("they are results", {"layout": "plain", "measures": options.measures or measures}),
+        )
+    if options.layout is None:
+        _ask_if_unsure(table, counter, candidates)
+    return []
+
+
+def _explaining_repeats(table: Table, counter: int, candidates: list[int]) -> list[int]:
+    texts_first = sorted(candidates, key=lambda column: not is_text(table, column))
+    if design := keys.design_columns(table, texts_first, table.codes([]), counter):
+        return sorted(design)
+    texts = [c for c in candidates if is_text(table, c)]
+    if len(texts) == 1 and levels(table.codes(texts)) <= len(table) / 2:
+        return texts
+    pooled = {**table.ignoring("", table.names[counter]).options, "layout": "plain"}
+    way = dividing(table, [], counter, candidates) or Way("the rows are all of one system", pooled)
+    raise table.ask(
+        f"{table.name}: the numbers in '{table.names[counter]}' repeat, but no column is called 'system'. "
+        "The system option names the columns that make one.",
+        way,
+        field="system",
+    )
+
+
+def _no_replications(table: Table, varied: list[int]) -> Exception:
+    """One of the parameters may be a seed: most likely the one with the most values."""
+    seed = max(reversed(varied), key=lambda column: levels(table.codes([column])))
+    return table.ask(
+        f"{table.name}: every run has its own {quoted(_names(table, varied))}, so none is a replication of another.",
+        Way(f"'{table.names[seed]}' is only a seed or a counter", {"replication": table.names[seed]}),
+        field="system",
+    )
+
+
+def _ask_if_unsure(table: Table, counter: int | None, candidates: list[int]) -> None:
+    """Ask, unless it is evident that each file is one system."""
+    ways = [Way("the whole file is one system, with a replication in each row", {"layout": "plain"})]
+    wide = [Way("each row is a system", {"layout": "system-rows"})]
+    if counter is None and 0 in candidates and is_text(table, 0) and len(table) > 1 and distinct(table.codes([0])):
+        raise table.ask(
+            f"{table.name} has one row for each '{table.names[0]}'. If it holds averages, they are not enough. "
+            "Each replication's values are needed.",
+            *ways,
+            *wide,
+            Way("each row is a measure", {"layout": "measure-rows"}),
+        )
+    evident = (
+        table.outputs or words.STEP.among(table.names) or (counter is not None and words.A_MEASURE.among(table.names))
+    )
+    if len(table.files) == 1 and not evident:
+        ways.append(Way("each column is a system", {"layout": "matrix"}))
+        raise table.ask(
+            f"{table.name}: no column is called 'system'. The system option names one that is.",
+            *ways,
+            *(wide if words.numbered_columns(table.names) else []),
+        )
+
+
+def with_settings(table: Table, system: list[int], counter: int | None, candidates: list[int]) -> list[int]:
+    """The named columns, and the settings that vary under one name. Asks where that is in doubt."""
+    groups, trusted = table.codes(system), table.names[system[0]] in words.PLAIN_SYSTEM
+    repeated = counter is not None and not distinct(table.codes([counter], groups))
+    if counter is None or repeated:
+        _ask_if_long(table, candidates, groups)
+    if counter is not None and repeated:
+        suspects = keys.design_columns(table, candidates, groups, counter) or []
+        # Other names beside those of a column called "system" may as well be kinds of customer within a run.
+        if not (trusted and any(is_text(table, column) for column in suspects)):
+            return sorted(system + suspects)
+    elif counter is None or (distinct(table.codes([counter])) and not trusted):
+        suspects = [c for c in _designed(table, candidates, groups) if is_text(table, c) or not trusted]
+    else:
+        suspects = []
+    if suspects:
+        ways = [Way("such rows are of different systems", {"system": _names(table, sorted(system + suspects))})]
+        ways += [] if repeated else [Way("such rows are of the same system", {"system": _names(table, system)})]
+        same, other = quoted(_names(table, system)), quoted(_names(table, suspects))
+        raise table.ask(f"{table.name}: rows with the same {same} differ in {other}.", *ways)
+    return system
+
+
+def dividing(table: Table, system: list[int], counter: int, candidates: list[int]) -> Way | None:
+    """The way to name systems so that none has a replication's number twice, if the columns offer one."""
+    groups = table.codes(system)
+    found = keys.design_columns(table, candidates, groups, counter)
+    if found is None:  # the systems' numbers may start apart: take what stays the same from row to row
+        steady = [c for c in candidates if np.count_nonzero(np.diff(table.codes([c], groups))) < len(table) / 2]
+        found = keys.telling_apart(table, [*system, *steady])
+    columns = sorted({*system, *found})
+    names = _names(table, columns)
+    if not distinct(runs := table.codes([*columns, counter])):
+        parts = any(file is not file.whole for file in table.files)
+        if not parts or not distinct(combine(runs, table.file)):
+            return None
+        names = ("sheet", *_names(table, system or columns))
+    elif levels(table.codes(columns)) > len(table) / 2:
+        return None
+    return Way("these rows are of different systems", {"system": names})
+
+
+def _ask_if_long(table: Table, candidates: list[int], groups: Ints) -> None:
+    for column in (c for c in candidates if table.names[c] in words.MEASURE and is_text(table, c)):
+        codes = table.codes([column])
+        if not constant_within(codes, groups) and not distinct(codes):
+            raise table.ask(
+                f"{table.name}: '{table.names[column]}' seems to name the measure, but no column is called 'value'.",
+                Way("the last column of numbers holds the values", {"layout": "long"}),
+                table.ignoring("it names no measure", table.names[column]),
+            )
+
+
+def _designed(table: Table, candidates: list[int], groups: Ints) -> list[int]:
+    """The columns that look like settings. If no result is left over, the rows are copies, as a reused seed gives."""
+    found = [column for column in candidates if _looks_designed(table, column, groups)]
+    numeric = [column for column in candidates if not is_text(table, column)]
+    copies = not table.outputs and constant_within(table.codes(numeric), table.codes(found, groups))
+    return [column for column in found if is_text(table, column) or not copies]
+
+
+def _looks_designed(table: Table, column: int, groups: Ints) -> bool:
+    """Whether a column splits the groups as a setting would: into repeated words, or regular blocks."""
+    codes = table.codes([column])
+    finer = combine(groups, codes)
+    sizes = np.bincount(finer)
+    if levels(finer) == levels(groups):
+        return False
+    if is_text(table, column):
+        return levels(finer) <= len(table) * 2 / 3 and not (table.kinds[:, column] == Kind.BLANK).any()
+    if sizes.min() < 2 or np.isnan(table.values[:, column]).any():
+        return False
+    blocks = np.count_nonzero(np.diff(finer[np.argsort(groups, kind="stable")])) + 1
+    outcome = set(np.unique(table.values[:, column])) <= {0, 1}
+    return bool((sizes == sizes[0]).all() or blocks == len(sizes)) and (
+        not outcome or (blocks == len(sizes) and sizes.min() > 2)
+    )
+
+
+def is_text(table: Table, column: int) -> bool:
+    """Whether a column holds words, rather than numbers with some faulty cells."""
+    kinds = table.kinds[:, column]
+    return int((kinds == Kind.TEXT).sum()) > 4 * int((kinds >= Kind.NUMBER).sum())
+
+
+def _names(table: Table, columns: list[int]) -> tuple[str, ...]:
+    return tuple(table.names[column] for column in columns)

@@ -1,0 +1,127 @@
+"""From files to tables: pick each one's sheets and ranges, and find the table in them."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from rscore.basics.errors import InputError, listing, unknown
+from rscore.readers.common import words
+from rscore.readers.common.inputs import DataFile, Part, ReadOptions, require_cells
+from rscore.readers.common.numbers import Kind
+from rscore.readers.common.questions import AmbiguousData, Way, quoted
+from rscore.readers.common.ranges import Range
+from rscore.readers.common.table import Table
+from rscore.readers.finding import pointed
+from rscore.readers.opening.formats import open_sheets
+from rscore.readers.tools import find_body
+
+
+def open_tables(files: Sequence[DataFile], options: ReadOptions, further: bool = False) -> list[Table]:
+    """Every table in the files. `further` files need not have all the sheets that the options name."""
+    if not files:
+        raise InputError("No data file was given.", "paths")
+    tables: list[Table] = []
+    seen: dict[bytes, DataFile] = {}
+    targets, cells = [], 0
+    for file in files:
+        sheets = open_sheets(file, partial(_named, file, options, further))
+        targets += [file.name, *sheets, *(f"{file.name}!{name}" for name in sheets)]
+        cells += sum(sheet.cells.size for sheet in sheets.values())
+        require_cells("the files", cells)
+        found = _tables(file, sheets, options, shared=len(files) > 1)
+        if twin := seen.get(file.content):
+            if words.original(file.stem, [twin.stem]) or words.original(twin.stem, [file.stem]):
+                raise InputError(f"{twin.name} and {file.name} are the same data twice. Give it once.", "paths")
+            # Two designs can give the same results under common random numbers.
+            found[0] = found[0].noting(f"it is identical to {twin.name}.")
+        seen[file.content] = file
+        tables += found
+    for where in options.ranges if not further else ():
+        if where.of and not any(_is(where.of, name) for name in targets):
+            raise unknown("sheet or file in range:", where.of, filter(None, targets), "range")
+    return tables
+
+
+def tables_in(sheet: Table, name: str, options: ReadOptions, prefix: str = "") -> list[Table]:
+    """The table on the sheet `name`, or one for each range. A range for it needs `prefix` to say so."""
+    file = sheet.files[0]
+    ranges = ranges_on(options.ranges, file.whole, name)
+    tables = []
+    for where in ranges or (None,):
+        others = tuple(str(other) for other in options.ranges if other != where or (prefix and not other.of))
+        table = replace(sheet, origin=replace(sheet.origin, prefix=prefix, others=others))
+        if where and len(ranges) > 1:
+            title = pointed.title(sheet, where)
+            table = replace(table, files=(Part(f"{file.name}, {replace(where, of='')}", b"", file.whole, title),))
+        tables.append(find_body(pointed.crop(table, where) if where else table))
+    return tables
+
+
+def ranges_on(ranges: Sequence[Range], file: DataFile, sheet: str) -> list[Range]:
+    """The ranges for one sheet: those that name it most exactly."""
+    targets = (*filter(None, (f"{file.name}!{sheet}", sheet, file.name)), "")
+    return next(filter(None, ([where for where in ranges if _is(where.of, target)] for target in targets)), [])
+
+
+def _is(given: str, name: str) -> bool:
+    return words.fold(given) == words.fold(name)
+
+
+def _named(file: DataFile, options: ReadOptions, further: bool, names: list[str]) -> list[str]:
+    """The sheets that the user named, or else all."""
+    found = [words.find(sheet, names) for sheet in options.sheets]
+    if None in found and not further:
+        raise InputError(f"{file.name}: {unknown('sheet', options.sheets[found.index(None)], names)}", "sheet")
+    return [names[position] for position in found if position is not None] or names
+
+
+def _tables(file: DataFile, sheets: dict[str, Table], options: ReadOptions, shared: bool) -> list[Table]:
+    """A workbook's chosen sheets count as files, named after the sheets."""
+    notes: list[str] = []
+    named = all(words.find(name, options.sheets) is not None for name in sheets)
+    if not named and "" not in sheets:
+        sheets, notes = _guessed(file, sheets, options)
+    as_files = len(sheets) > 1 or (isinstance(options.sheet, tuple) and named)
+    tables = []
+    for name, sheet in sheets.items():
+        if as_files:
+            sheet = replace(sheet, files=(Part(f"{file.name}, sheet '{name}'", b"", file, name),))
+        tables += tables_in(sheet, name, options, "!".join([file.name] * shared + [name] * (len(sheets) > 1)))
+    return [replace(tables[0], notes=(*notes, *tables[0].notes)), *tables[1:]]
+
+
+def _guessed(file: DataFile, sheets: dict[str, Table], options: ReadOptions) -> tuple[dict[str, Table], list[str]]:
+    """The only sheet with numbers, or all of them if they have the same columns and no system twice."""
+    filled = {name: sheet for name, sheet in sheets.items() if (sheet.kinds >= Kind.NUMBER).any()}
+    if not filled:
+        raise InputError(f"{file.name} holds no numbers. If it has formulas, open and save it to store their values.")
+    if len(filled) == 1:
+        return filled, []
+    bodies: dict[str, Table] = {}
+    for name, sheet in filled.items():
+        with suppress(InputError):
+            bodies[name] = tables_in(sheet, name, options)[0]
+    numbered = [name for name, body in bodies.items() if any(map(words.is_replication, body.names))]
+    wanted = [name for name in filled if name in numbered or name not in words.ASIDE] or list(filled)
+    alike: dict[frozenset[str], list[str]] = {}
+    for name in wanted:
+        names = bodies[name].names if name in bodies else ()
+        alike.setdefault(frozenset(words.fold(n) for n in names if n not in words.UNNAMED), []).append(name)
+    if len(wanted) > 1 and (len(alike) > 1 or frozenset() in alike or _share_systems([bodies[n] for n in wanted])):
+        wanted = [name for name in filled if any(_is(where.of, name) for where in options.ranges)]
+    if not wanted:
+        most = max(alike.values(), key=len)
+        ways = [Way("each of these sheets is a system", {"sheet": tuple(most)})] * (len(most) > 1)
+        ways += [Way(f"the replications are on '{name}'", {"sheet": name}) for name in (numbered or list(filled))[:3]]
+        cause = f"{file.name} has numbers on more than one of its sheets: {listing(list(filled), len(filled))}."
+        raise AmbiguousData(cause, (), "sheet", ways)
+    rest = [name for name in filled if name not in wanted]
+    notes = [f"{file.name}: the numbers on {quoted(rest)} are not read."] if rest else []
+    return {name: filled[name] for name in wanted}, notes
+
+
+def _share_systems(tables: Sequence[Table]) -> bool:
+    """Whether two sheets name the same system, as two versions of one table would."""
+    names = [name for table in tables for c in words.SYSTEM.among(table.names)[:1] for name in table.labels(c)[1]]
+    return len(set(names)) < len(names)
