@@ -51,28 +51,28 @@ class Setup:
         )
 
 
-def _supply(study: Study) -> Supply:
+def supply(study: Study) -> Supply:
     return open_supply(study, Store.for_study(study))
 
 
-def _values(study: Study, count: int) -> Floats:
-    return _supply(study).fetch(np.arange(len(study.systems)), 0, count)
+def values(study: Study, count: int) -> Floats:
+    return supply(study).fetch(np.arange(len(study.systems)), 0, count)
 
 
 def running_means(study: Study, count: int) -> Floats:
     """Measures by systems by replications."""
-    return _values(study, count).cumsum(axis=2) / np.arange(1, count + 1)
+    return values(study, count).cumsum(axis=2) / np.arange(1, count + 1)
 
 
 def full_path(study: Study, count: int) -> pd.DataFrame:
     """The first system's mean and interval after every replication. The first stage has no interval."""
-    (values,), path, n0 = _values(study, count), np.arange(1), study.initial_replications
+    (drawn,), path, n0 = values(study, count), np.arange(1), study.initial_replications
     interval, stages = (
         interval_for(study, study.constraints[0], feasibility_errors(study)[0]),
         np.arange(1, count + 1),
     )
     bands = [
-        interval.advance(path, values[:1, part], stages[part])
+        interval.advance(path, drawn[:1, part], stages[part])
         for part in (slice(n0), slice(n0, None))
         if stages[part].size
     ]
@@ -94,7 +94,7 @@ class Trials:
 
 def trials(setup: Setup, means: Floats) -> Trials:
     study = setup.study(means=means)
-    sampler = Sampler(_supply(study), detailed=False)
+    sampler = Sampler(supply(study), detailed=False)
     test = FeasibilityTest(sampler, study.constraints[0], 1 - setup.confidence)
     decide_all(sampler, [test])
     return Trials(study, test.decision[:, 0], sampler.used)
@@ -112,7 +112,7 @@ def operating_curve(setup: Setup, paths: int = 150) -> pd.DataFrame:
     means = np.linspace(-1, 1, 41)
     found = trials(setup, np.repeat(means, paths))
     shares, counts = (
-        values.reshape(len(means), paths).mean(axis=1) for values in (found.decisions == FEASIBLE, found.counts)
+        each.reshape(len(means), paths).mean(axis=1) for each in (found.decisions == FEASIBLE, found.counts)
     )
     return pd.DataFrame({"mean": means, "feasible": shares, "replications": counts})
 
@@ -145,7 +145,7 @@ def berf_walk(probability: float, threshold: float, odds_ratio: float, seed: int
         interval_for(result.study, constraint, feasibility_errors(result.study)[0]),
     )
     assert isinstance(test, WalkInterval)
-    (walk,) = test.walks(np.arange(1), _values(result.study, count)[0], np.arange(1, count + 1))
+    (walk,) = test.walks(np.arange(1), values(result.study, count)[0], np.arange(1, count + 1))
     return result, walk[0], test.barrier
 
 

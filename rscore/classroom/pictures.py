@@ -1,4 +1,4 @@
-"""The classroom's pictures."""
+"""The pictures of the lessons on the published procedures."""
 
 from typing import Any
 
@@ -10,37 +10,11 @@ from plotly.subplots import make_subplots
 from rscore.basics.arrays import Floats
 from rscore.classroom import lessons
 from rscore.classroom.animation import Scene, animate, frame_stages
+from rscore.classroom.strokes import DOTTED, UNDER, line, marks, padded, xy
 from rscore.figures import style
 from rscore.procedures.findings import DECISION_NAMES, FEASIBLE, INFEASIBLE, NOBODY, UNDECIDED
 from rscore.question.preference import ORDERS, build_levels
 from rscore.runs.results import Result
-
-_DOTTED = {"color": style.GREY, "dash": "dot", "width": 1.5}
-
-
-def _line(name: str = "", colour: str = style.BLUE, width: float = 2.5, dash: str = "solid", **more: Any) -> go.Scatter:
-    return go.Scatter(
-        mode="lines",
-        line={"color": colour, "width": width, "dash": dash},
-        name=name,
-        showlegend=bool(name),
-        hoverinfo="skip",
-        **more,
-    )
-
-
-def _marks(code: int, **more: Any) -> go.Scatter:
-    marker = {"color": style.COLOURS[code], "symbol": style.SYMBOLS[code], "size": 14}
-    return go.Scatter(mode="markers", marker=marker, name=f"declared {DECISION_NAMES[code]}", hoverinfo="skip", **more)
-
-
-def _padded(values: Floats, share: float = 0.15) -> list[float]:
-    low, high = np.min(values[np.isfinite(values)]), np.max(values[np.isfinite(values)])
-    return [low - share * (high - low), high + share * (high - low)]
-
-
-def _xy(x: Any, y: Any) -> dict[str, Any]:
-    return {"x": np.asarray(x, dtype=np.float32), "y": np.asarray(y, dtype=np.float32)}
 
 
 def one_test(result: Result) -> go.Figure:
@@ -57,17 +31,22 @@ def one_test(result: Result) -> go.Figure:
     total, reach = r * mean, r * (upper - mean)
     farthest = np.abs(total[r <= exit_stage]).max()
     height = 1.15 * max(farthest, min(np.max(reach, where=np.isfinite(reach), initial=0), 6 * farthest))
-    view = _padded(np.append(thresholds, mean[r >= n0]), 0.6)
+    view = padded(np.append(thresholds, mean[r >= n0]), 0.6)
     reach, lower, upper = reach.clip(max=9 * height), lower.clip(view[0] - 9), upper.clip(max=view[1] + 9)
 
-    titles = ["The sum in its continuation region", "The same test as an interval"]
-    figure = make_subplots(1, 2, horizontal_spacing=0.1, subplot_titles=titles)
+    titles = ["As a sum", "As an interval"]
+    figure = make_subplots(1, 2, horizontal_spacing=0.06, subplot_titles=titles)
     for column in (1, 2):
-        region = _line("keep sampling", width=1, fill="tonexty", fillcolor=style.PALE_BLUE)
-        traces = [region, _line("so far", style.GOLD), _marks(FEASIBLE), _marks(INFEASIBLE)]
-        figure.add_traces([_line(width=1), *(t.update(showlegend=column == 2) for t in traces)], rows=1, cols=column)
+        region = line("keep sampling", width=1, fill="tonexty", fillcolor=style.PALE_BLUE)
+        traces = [
+            region,
+            line("so far", style.GOLD).update(mode="lines+markers", marker_size=5),
+            marks(FEASIBLE),
+            marks(INFEASIBLE),
+        ]
+        figure.add_traces([line(width=1), *(t.update(showlegend=column == 2) for t in traces)], rows=1, cols=column)
     for threshold in thresholds:
-        figure.add_hline(threshold, line=_DOTTED, row=1, col=2)
+        figure.add_hline(threshold, line=DOTTED, row=1, col=2)
 
     def scene(now: int) -> Scene:
         past, within = r <= now, r <= min(now, exit_stage)
@@ -76,25 +55,24 @@ def one_test(result: Result) -> go.Figure:
         exits = [within & (r == exit_stage) & (decision[zero] == code) for code in (FEASIBLE, INFEASIBLE)]
         decided = [(decision == code) & (stage <= now) for code in (FEASIBLE, INFEASIBLE)]
         left = [
-            _xy(r[known], -reach[known]),
-            _xy(r[known], reach[known]),
-            *(_xy(r[at], total[at]) for at in (within, *exits)),
+            xy(r[known], -reach[known]),
+            xy(r[known], reach[known]),
+            *(xy(r[at], total[at]) for at in (within, *exits)),
         ]
         right = [
-            *(_xy(r[past], line[past]) for line in (lower, upper, mean)),
-            *(_xy(stage[at], thresholds[at]) for at in decided),
+            *(xy(r[past], end[past]) for end in (lower, upper, mean)),
+            *(xy(stage[at], thresholds[at]) for at in decided),
         ]
         return dict(enumerate(left + right))
 
     style.styled(
         figure,
-        500,
-        legend={"y": 1.1},
-        margin={"t": 70},
+        470,
+        legend=UNDER,
         xaxis={"title": "replications", "range": [0, r[-1] * 1.05]},
         xaxis2={"title": "replications", "range": [0, count * 1.05]},
-        yaxis={"title": "sum of (value − threshold 0)", "range": [-height, height]},
-        yaxis2={"title": "mean", "range": view, "showgrid": False},
+        yaxis={"title": "sum of the values", "range": [-height, height]},
+        yaxis2={"title": "mean", "range": view, "showgrid": False, "side": "right"},
     )
     return animate(figure, stages, scene)
 
@@ -108,24 +86,20 @@ def many_paths(trials: lessons.Trials, wrong: int | None) -> go.Figure:
         stages = [np.unique(np.linspace(1, count, 50).astype(int)) for count in counts]
         x = np.concatenate([np.append(r, np.nan) for r in stages])
         y = np.concatenate([np.append(r * means[path, r - 1], np.nan) for path, r in zip(paths, stages, strict=True)])
-        figure.add_trace(
-            _line(colour=style.COLOURS[code], width=1.2, opacity=0.8 if code == wrong else 0.2, **_xy(x, y))
-        )
+        figure.add_trace(line(colour=style.COLOURS[code], width=1.2, opacity=0.8 if code == wrong else 0.2, **xy(x, y)))
         name = f"{DECISION_NAMES[code]}{' (wrong)' if code == wrong else ''}: {len(paths)}"
         figure.add_trace(
-            _marks(code, **_xy(counts, counts * means[paths, counts - 1])).update(
+            marks(code, **xy(counts, counts * means[paths, counts - 1])).update(
                 name=name, marker_size=11 if code == wrong else 6
             )
         )
-    return style.styled(figure, 460, xaxis_title="replications", yaxis_title="sum of (value − threshold)")
+    return style.styled(figure, 460, xaxis_title="replications", yaxis_title="sum of the values")
 
 
 def tolerance_curves(curve: pd.DataFrame, tolerance: float) -> go.Figure:
-    figure = make_subplots(
-        1, 2, horizontal_spacing=0.1, subplot_titles=["Share declared feasible", "Replications, on average"]
-    )
+    figure = make_subplots(1, 2, horizontal_spacing=0.14, subplot_titles=["Declared feasible", "Mean replications"])
     for column, name in enumerate(("feasible", "replications"), 1):
-        figure.add_trace(_line(x=curve["mean"], y=curve[name]), 1, column)
+        figure.add_trace(line(x=curve["mean"], y=curve[name]), 1, column)
         figure.add_vrect(
             -tolerance,
             tolerance,
@@ -136,7 +110,7 @@ def tolerance_curves(curve: pd.DataFrame, tolerance: float) -> go.Figure:
             annotation_text="either way",
             annotation_position="bottom",
         )
-    figure.update_xaxes(title="true mean (the threshold is 0)")
+    figure.update_xaxes(title="true mean")
     return style.styled(figure, 400, yaxis_tickformat=".0%", yaxis2_rangemode="tozero")
 
 
@@ -144,16 +118,16 @@ def later_threshold(path: pd.DataFrame, threshold: float, longest: int) -> go.Fi
     x, lower, upper = path["replications"], path["lower"], path["upper"]
     figure = go.Figure(
         [
-            _line(width=0, x=x, y=lower),
-            _line("interval", width=0, x=x, y=upper, fill="tonexty", fillcolor=style.PALE_BLUE),
-            _line("U, the lowest upper end so far", x=x, y=upper.cummin()),
-            _line("L, the highest lower end so far", style.RED, dash="dash", x=x, y=lower.cummax()),
+            line(width=0, x=x, y=lower),
+            line("interval", width=0, x=x, y=upper, fill="tonexty", fillcolor=style.PALE_BLUE),
+            line("U, the lowest upper end so far", x=x, y=upper.cummin()),
+            line("L, the highest lower end so far", style.RED, dash="dash", x=x, y=lower.cummax()),
         ]
     )
     crossed = upper.cummin() <= lower.cummax()
     if crossed.any():
-        figure.add_trace(_line("where they first met", style.GOLD, x=x[crossed], y=path["ceiling"][crossed]))
-    figure.add_hline(threshold, line=_DOTTED, annotation_text="new threshold", annotation_position="top right")
+        figure.add_trace(line("where they first met", style.GOLD, x=x[crossed], y=path["ceiling"][crossed]))
+    figure.add_hline(threshold, line=DOTTED, annotation_text="new threshold", annotation_position="top right")
     stages = {"title": "replications", "range": [0, longest]}
     return style.styled(figure, 480, xaxis=stages, yaxis={"title": "mean", "range": [-1.05, 0.65]})
 
@@ -169,7 +143,7 @@ def preference_regions(size: int) -> go.Figure:
         centres = np.arange(size) + 0.5
         tiles = {
             "texttemplate": "%{z}",
-            "textfont": {"color": style.INK, "size": 16},
+            "textfont": {"color": style.INK, "size": 20},
             "hoverinfo": "skip",
             "showscale": False,
         }
@@ -177,15 +151,15 @@ def preference_regions(size: int) -> go.Figure:
             x=centres, y=centres, z=first, colorscale=[[0, "#4aa3dd"], [1, "#eaf3fa"]], row=1, col=column, **tiles
         )
     ticks = {"tickvals": np.arange(1, size + 1), "showgrid": False}
-    figure.update_xaxes(title="mean of constraint 1", **ticks).update_yaxes(**ticks)
-    return style.styled(figure, 380, yaxis_title="mean of constraint 2")
+    figure.update_xaxes(**ticks).update_yaxes(**ticks)
+    return style.styled(figure, 380, xaxis2_title="mean of constraint 1", yaxis_title="mean of constraint 2")
 
 
 def berf_walk(walk: Floats, barrier: int) -> go.Figure:
     stages = frame_stages(1, len(walk))
     points = np.array(sorted({0, *stages, *np.linspace(0, len(walk), 300).astype(int).tolist()}))
     heights = np.append(0, walk)[points]
-    figure = go.Figure(_line(colour=style.GOLD).update(line_shape="hv"))
+    figure = go.Figure(line(colour=style.GOLD).update(line_shape="hv"))
     for code, place in ((FEASIBLE, "bottom left"), (INFEASIBLE, "top left")):
         words = f"{DECISION_NAMES[code]} at {-code * barrier:+}"
         figure.add_hline(
@@ -193,11 +167,11 @@ def berf_walk(walk: Floats, barrier: int) -> go.Figure:
         )
     style.styled(
         figure,
-        500,
+        470,
         xaxis={"title": "replications", "range": [0, len(walk) * 1.05]},
         yaxis={"title": "events − coin flips", "range": [-1.3 * barrier, 1.3 * barrier]},
     )
-    return animate(figure, stages, lambda now: {0: _xy(points[points <= now], heights[points <= now])})
+    return animate(figure, stages, lambda now: {0: xy(points[points <= now], heights[points <= now])})
 
 
 def zak_replay(result: Result) -> go.Figure:
@@ -225,27 +199,27 @@ def zak_replay(result: Result) -> go.Figure:
             for name, (colour, symbol) in looks.items()
         ]
     )
-    view = _padded(y[:, first - 1 :])
-    figure.add_trace(_line(colour=style.GREEN, width=3).update(mode="lines+text", textposition="bottom right"))
+    view = padded(y[:, first - 1 :])
+    figure.add_trace(line(colour=style.GREEN, width=3).update(mode="lines+text", textposition="bottom right"))
     for threshold in constraint.thresholds:
-        figure.add_vline(threshold, line=_DOTTED)
+        figure.add_vline(threshold, line=DOTTED)
 
     def scene(now: int) -> Scene:
         at, out = (np.arange(len(names)), np.minimum(counts, now) - 1), (dropped > 0) & (dropped <= now)
         won = ~out & (now == last)
         moving: list[dict[str, Any]] = [
-            {**_xy(x[at][who], y[at][who]), "text": names[who].tolist()}
+            {**xy(x[at][who], y[at][who]), "text": names[who].tolist()}
             for who in (~out & ~won, out & ~beaten, out & beaten, won)
         ]
         level = min([study.level_count - 1, *selection.tightenings[selection.tightenings[:, 0] <= now, 1]])
         return dict(
-            enumerate([*moving, {**_xy([constraint.thresholds[level]] * 2, view), "text": ["", f" level {level + 1}"]}])
+            enumerate([*moving, {**xy([constraint.thresholds[level]] * 2, view), "text": ["", f" level {level + 1}"]}])
         )
 
     style.styled(
         figure,
-        540,
-        xaxis=style.axis(constraint, range=_padded(x[:, first - 1 :]), showgrid=False),
+        470,
+        xaxis=style.axis(constraint, range=padded(x[:, first - 1 :]), showgrid=False),
         yaxis=style.axis(study.objective, range=view),
     )
     return animate(figure, frame_stages(first, last, [*dropped[dropped > 0], *selection.tightenings[:, 0]]), scene)

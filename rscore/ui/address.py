@@ -1,5 +1,6 @@
 """Controls whose values live in the page's address, so that a link carries them."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -7,6 +8,10 @@ import streamlit as st
 
 from rscore.basics.errors import InputError
 from rscore.basics.grid import exact, parse_number
+
+
+def _revisions() -> Counter[str]:
+    return st.session_state.setdefault("address revisions", Counter())
 
 
 def _control(
@@ -17,8 +22,8 @@ def _control(
     except InputError as error:
         start = default
         st.toast(f"The address has a bad value for “{name}”, so the usual one is used. {error}")
-    value = draw(start, f"address/{name}")
-    st.session_state["address"][name] = show(value)
+    value = draw(start, f"address/{name}/{_revisions()[name]}")
+    drawn()[name] = show(value)
     return value
 
 
@@ -26,10 +31,31 @@ def begin() -> None:
     st.session_state["address"] = {}
 
 
+def drawn() -> dict[str, str]:
+    """The controls drawn since `begin`, as the address spells them."""
+    return st.session_state["address"]
+
+
 def publish() -> None:
-    """Write the controls drawn since `begin` into the address."""
-    if st.query_params.to_dict() != st.session_state["address"]:
-        st.query_params.from_dict(st.session_state["address"])
+    if st.query_params.to_dict() != drawn():
+        st.query_params.from_dict(drawn())
+
+
+def put(name: str, text: str | None) -> None:
+    """Change a value from a button's callback. Its control is made anew, and so starts from the address."""
+    _revisions()[name] += 1
+    if text is None:
+        st.query_params.pop(name, None)
+    else:
+        st.query_params[name] = text
+
+
+def flag(name: str) -> bool:
+    """A switch that has no control of its own, and is in the address only while it is on."""
+    on = st.query_params.get(name, "0").lower() not in ("0", "no", "off", "false")
+    if on:
+        drawn()[name] = "1"
+    return on
 
 
 def slider(name: str, label: str, low: float, high: float, default: float, step: float) -> Any:
