@@ -1,56 +1,48 @@
-"""The Guarantee page: repeat a study whose truth is known, and count the right answers."""
+"""The Guarantee page: repeat a study whose truth is known, and count the right answers as they come."""
 
-from dataclasses import replace
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from rscore.basics import bundle, settings
-from rscore.basics.errors import InputError, counted
-from rscore.basics.grid import exact
+from rscore.basics.errors import InputError
+from rscore.classroom import contest
 from rscore.figures import guarantee
-from rscore.question.methods import METHODS
 from rscore.question.study import Study
 from rscore.question.study_file import load_study
-from rscore.runs.validation import Validation, require_truth, validate
-from rscore.ui import answer, widgets
+from rscore.runs.validation import Validation, require_truth, scored
+from rscore.ui import widgets
 from rscore.ui.jobs import Job
 from rscore.ui.workspace import Workspace
 
 _OWN = "The present study"
+# The first is quick, and on the edge of its tolerances, where a promise is hardest to keep.
 _CASES = {
+    "one-level-difficult-5": "The best of 5 systems, all close calls",
+    _OWN: _OWN,
     "two-thresholds": "One system, with a threshold on each edge of its tolerance",
     "probability-common": "One probability, on the edge of its odds ratio",
     "passes-spread": "100 systems against 100 thresholds",
-    "one-level-difficult-5": "The best of 5 systems, all close calls",
     "best-difficult-2": "The best of 100 systems, all close calls",
     "portfolio-spread": "A portfolio of 10 systems",
 }
-_BASELINES = {"feasibility": "restart-max", "best": "restart-hak+", "portfolio": "restart-hak+-portfolio"}
+_TITLE = "Checking"
 
 
-def _variants(study: Study) -> dict[str, Study]:
-    """The study under every procedure and boundary that can answer its question."""
-    published, found = "triangular" if study.boundary == "adaptive" else study.boundary, {}
-    for method in METHODS.values():
-        for boundary in (published, "adaptive"):
-            if method.answer == study.method.answer and (method.name == "kn") == (study.procedure == "kn"):
-                try:
-                    variant = replace(study, procedure=method.name, boundary=boundary)
-                except InputError:
-                    continue
-                found[guarantee.label(variant)] = variant
-    return found
+def _repeat(studies: list[Study], runs: int, board: list[Validation], job: Job) -> None:
+    """The procedures take turns, so that all the rows of the `board` grow together."""
+    for done, scores in enumerate(zip(*(scored(study, runs, job.cancel) for study in studies), strict=False), 1):
+        board[:] = scores
+        job.share, job.text = done / runs, f"run {done:,} of {runs:,}"
 
 
-def _repeat(studies: list[Study], runs: int, job: Job) -> list[Validation]:
-    def report(position: int, done: int) -> None:
-        job.share = (position + done / runs) / len(studies)
-        job.text = f"{guarantee.label(studies[position])}, run {done:,} of {runs:,}"
+def _start(space: Workspace, studies: list[Study], runs: int) -> None:
+    space.validations = []
+    space.start(_TITLE, partial(_repeat, studies, runs, space.validations), lambda _: None)
 
-    found = (validate(study, runs, progress=partial(report, n), cancel=job.cancel) for n, study in enumerate(studies))
-    return [validation for validation in found if len(validation.right)]
+
+def _checking(space: Workspace) -> bool:
+    return bool(space.job and space.job.title == _TITLE)
 
 
 def guarantee_body(space: Workspace) -> None:
@@ -59,87 +51,50 @@ def guarantee_body(space: Workspace) -> None:
         "Repeat a study many times, and see whether the stated confidence is true."
     )
     left, right = st.columns([3, 1])
-    case = left.selectbox("Study", [_OWN, *_CASES], format_func=lambda name: _CASES.get(name, name))
-    runs = right.number_input(
-        settings.RUNS.label, settings.RUNS.low, settings.RUNS.high, 100, 100, help=settings.RUNS.help
-    )
+    # The controls start from the last check, so that coming back to the page finds it as it was left.
+    names = list(_CASES)
+    last_case, last_chosen = st.session_state.get("last check", (names[0], []))
+    case = left.selectbox("Study", names, names.index(last_case), _CASES.__getitem__, "guarantee-study")
+    setting = settings.RUNS
+    runs = right.number_input(setting.label, setting.low, setting.high, 100, 100, help=setting.help)
     try:
-        study = (
-            space.work.draft.study(space.work.last)
-            if case == _OWN
-            else load_study(bundle.example_path(f"published/{case}"))
-        )
+        own = case == _OWN
+        study = space.work.draft.study(space.work.last) if own else load_study(bundle.example_path(f"published/{case}"))
         require_truth(study)
     except InputError as error:
         st.info(widgets.plain(f"{error} Choose one of the published studies above."))
         return
-    variants = _variants(study)
-    usual = [
-        name
-        for name, variant in variants.items()
-        if variant.procedure in (study.procedure, _BASELINES[study.method.answer])
-    ]
-    chosen = [variants[name] for name in st.multiselect("Procedures to put side by side", list(variants), usual)]
-    start = partial(space.start, "Checking", partial(_repeat, chosen, runs), partial(setattr, space, "validations"))
-    st.button(
-        "Check the guarantee",
-        on_click=start,
-        type="primary",
-        icon=":material/play_arrow:",
-        disabled=bool(space.job) or not chosen,
-    )
-    if space.validations:
-        current = all(validation.study in variants.values() for validation in space.validations)
-        if not current:
-            answer.outdated_notice()
-        with st.container(key="current" if current else "outdated"):
-            _verdict(space.validations)
+    entrants = contest.entrants(study)
+    kept = [name for name in last_chosen if name in entrants and case == last_case]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.multiselect(
+            "Procedures to put side by side",
+            list(entrants),
+            kept or contest.usual(list(entrants)),
+            key=f"guarantee-procedures/{case}/{'/'.join(entrants)}",
+        )
+
+        def start() -> None:
+            st.session_state["last check"] = case, chosen
+            _start(space, [entrants[name] for name in chosen], runs)
+
+        idle = bool(chosen) and not space.job
+        st.button("Check the guarantee", on_click=start, type="primary", icon=":material/play_arrow:", disabled=not idle)
+    st.fragment(_scores, run_every=1 if _checking(space) else None)(space, list(entrants.values()))
 
 
-def _verdict(validations: list[Validation]) -> None:
-    promised = exact(validations[0].study.confidence, True)
-    broken = [guarantee.label(v.study) for v in validations if not v.keeps_promise]
-    first, by_cost = (validations[0], sorted(validations, key=lambda validation: validation.replications.mean()))
-    with st.container(key="answer-open" if broken else "answer"):
-        verdict = (
-            f"{'; '.join(broken)} fell significantly short of"
-            if broken
-            else "That is consistent with"
-            if len(validations) == 1
-            else "Every procedure is consistent with"
-        )
-        st.subheader(
-            widgets.plain(
-                f"{guarantee.label(first.study)} was right in {first.right.sum():,} of "
-                f"{counted(len(first.right), 'run')}. {verdict} the {promised} promised."
-            ),
-            anchor=False,
-        )
-        if len(by_cost) > 1:
-            cheap, dear = by_cost[0], by_cost[-1]
-            saving = 1 - cheap.replications.mean() / dear.replications.mean()
-            st.markdown(
-                widgets.plain(
-                    f"The cheapest is {guarantee.label(cheap.study)}, with {saving:.0%} fewer replications than "
-                    f"{guarantee.label(dear.study)}."
-                )
-            )
-    left, right = st.columns(2, gap="large")
-    with left:
-        widgets.chart(guarantee.correctness(validations), "correct")
-    with right:
-        widgets.chart(guarantee.cost(validations), "cost")
-    rows = [
-        {
-            "procedure": guarantee.label(validation.study),
-            **{
-                key.replace("_", " "): value
-                for key, value in validation.to_dict().items()
-                if key in ("runs", "unfinished", "correct", "mean_replications", "standard_error")
-            },
-            "at least": validation.interval[0],
-            "at most": validation.interval[1],
-        }
-        for validation in validations
-    ]
-    widgets.table(pd.DataFrame(rows), "guarantee")
+def _scores(space: Workspace, entrants: list[Study]) -> None:
+    validations, final = list(space.validations), not _checking(space)
+    if not validations:
+        return
+    current = all(validation.study in entrants for validation in validations)
+    if not current:
+        st.info("These scores are of another study. Check the guarantee again to score this one.")
+    with st.container(key="current" if current else "outdated"):
+        with st.container(key="answer" if final and all(v.keeps_promise for v in validations) else "answer-open"):
+            st.subheader(widgets.plain(contest.score(validations, final)), anchor=False)
+            st.markdown(widgets.plain(contest.costs(validations) if final else "More are on their way."))
+        widgets.chart(guarantee.picture(validations, final), "guarantee")
+        st.caption("A bar is the 95% interval of the share of right answers. More runs narrow it.")
+        if final:
+            widgets.table(contest.table(validations), "guarantee")
