@@ -1,6 +1,6 @@
 """The Guarantee page: repeat a study whose truth is known, and count the right answers as they come."""
 
-from functools import partial
+from functools import cache, partial
 
 import streamlit as st
 
@@ -29,6 +29,16 @@ _CASES = {
 _TITLE = "Checking"
 
 
+@cache
+def _published(case: str) -> Study:
+    return load_study(bundle.example_path(f"published/{case}"))
+
+
+def _case_of(study: Study) -> str:
+    published = (case for case in _CASES if case != _OWN and study in contest.entrants(_published(case)).values())
+    return next(published, _OWN)
+
+
 def _repeat(studies: list[Study], runs: int, board: list[Validation], job: Job) -> None:
     """The procedures take turns, so that all the rows of the `board` grow together."""
     for done, scores in enumerate(zip(*(scored(study, runs, job.cancel) for study in studies), strict=False), 1):
@@ -37,7 +47,7 @@ def _repeat(studies: list[Study], runs: int, board: list[Validation], job: Job) 
 
 
 def _start(space: Workspace, studies: list[Study], runs: int) -> None:
-    space.validations = []
+    space.validations = []  # a new list, which only this job fills
     space.start(_TITLE, partial(_repeat, studies, runs, space.validations), lambda _: None)
 
 
@@ -52,20 +62,19 @@ def guarantee_body(space: Workspace) -> None:
     )
     left, right = st.columns([3, 1])
     # The controls start from the last check, so that coming back to the page finds it as it was left.
-    names = list(_CASES)
-    last_case, last_chosen = st.session_state.get("last check", (names[0], []))
+    names, last = list(_CASES), [validation.study for validation in space.validations]
+    last_case = _case_of(last[0]) if last else names[0]
     case = left.selectbox("Study", names, names.index(last_case), _CASES.__getitem__, "guarantee-study")
     setting = settings.RUNS
     runs = right.number_input(setting.label, setting.low, setting.high, 100, 100, help=setting.help)
     try:
-        own = case == _OWN
-        study = space.work.draft.study(space.work.last) if own else load_study(bundle.example_path(f"published/{case}"))
+        study = space.work.draft.study(space.work.last) if case == _OWN else _published(case)
         require_truth(study)
     except InputError as error:
         st.info(widgets.plain(f"{error} Choose one of the published studies above."))
         return
     entrants = contest.entrants(study)
-    kept = [name for name in last_chosen if name in entrants and case == last_case]
+    kept = [name for name, entrant in entrants.items() if entrant in last]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.multiselect(
             "Procedures to put side by side",
@@ -73,13 +82,11 @@ def guarantee_body(space: Workspace) -> None:
             kept or contest.usual(list(entrants)),
             key=f"guarantee-procedures/{case}/{'/'.join(entrants)}",
         )
-
-        def start() -> None:
-            st.session_state["last check"] = case, chosen
-            _start(space, [entrants[name] for name in chosen], runs)
-
+        start = partial(_start, space, [entrants[name] for name in chosen], runs)
         idle = bool(chosen) and not space.job
-        st.button("Check the guarantee", on_click=start, type="primary", icon=":material/play_arrow:", disabled=not idle)
+        st.button(
+            "Check the guarantee", on_click=start, type="primary", icon=":material/play_arrow:", disabled=not idle
+        )
     st.fragment(_scores, run_every=1 if _checking(space) else None)(space, list(entrants.values()))
 
 

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 
 import rscore
-from rscore.classroom import lessons
 from rscore.figures import feasibility, trajectory
 from rscore.question.methods import METHODS
 from rscore.reports import document, sentences, spreadsheets
@@ -79,16 +78,3 @@ def test_the_gain_from_each_relaxation():
     assert portfolio.wins()[["system", "won"]].to_numpy().tolist()[0] == ["D", 3]
     equal = Portfolio(rscore.run(small_study("fap+", source=source, constraints=constraints, preference="equal")))
     assert (equal.level_within([1, 1]), equal.level_within([2, 0])) == (1, 0)
-
-
-@pytest.mark.parametrize("boundary", ["triangular", "straight", "adaptive"])
-def test_a_lessons_path_is_the_real_runs(boundary):
-    result = rscore.run(lessons.Setup(boundary=boundary).study([-0.75, 0, 0.75]))
-    recorded = result.trajectory_table("1", "value").set_index("replications")
-    path = lessons.full_path(result.study, result.total_replications).set_index("replications")
-    assert np.allclose(path.loc[recorded.index], recorded)
-
-
-def test_the_lessons_walk_ends_on_its_barrier():
-    _, walk, barrier = lessons.berf_walk(0.12, 0.2, 1.5, seed=1)
-    assert walk[-1] == -barrier and (np.abs(walk[:-1]) < barrier).all()

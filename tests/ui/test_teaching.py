@@ -1,0 +1,169 @@
+"""The Classroom and Guarantee pages, and the report, as a teacher and a manager meet them."""
+
+import re
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import rscore
+from rscore.basics import bundle
+from rscore.ui.classroom_lessons import LESSONS
+from rscore.ui.widgets import PAGES
+from rscore.ui.workspace import Workspace
+from tests.support import small_study
+
+expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=60_000)
+
+PROJECTOR = {"width": 1024, "height": 768}
+ADDRESSES = {
+    "bad": "mean=oops&size=99&field=none&skew=nan",
+    "slowest": "mean=0&spread=2&tolerance=0.1&confidence=0.99&first=5&boundary=straight&taken=300&paths=50&skew=1.5",
+    "quickest": "mean=1&spread=0.25&tolerance=0.8&boundary=adaptive&taken=10&odds=3&skew=0&systems=10&present=1",
+}
+# The text of each axis title that another text overlaps, or that leaves its chart.
+MISPLACED_TITLES = """plot => {
+    const frame = plot.getBoundingClientRect(), texts = [...plot.querySelectorAll("text")].filter(t => t.textContent);
+    const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
+    return texts.filter(t => /^[xy]\\d*title$/.test(t.getAttribute("class"))).filter(title => {
+        const box = title.getBoundingClientRect();
+        const outside = box.left < frame.left - 1 || box.right > frame.right + 1 || box.bottom > frame.bottom + 1;
+        return outside || texts.some(other => other !== title && meet(box, other.getBoundingClientRect()));
+    }).map(title => title.textContent);
+}"""
+
+
+def alone(name, study=None):
+    app = AppTest.from_file(bundle.ROOT / PAGES[name], default_timeout=60)
+    app.session_state["workspace"] = space = Workspace()
+    space.open("", study or small_study())
+    return app
+
+
+def settle(app):
+    app.run()
+    while job := app.session_state["workspace"].job:
+        job.done.wait(60)
+        app.run()
+    assert not app.exception
+    return app
+
+
+def check(app):
+    next(button for button in app.button if button.label == "Check the guarantee").click()
+    return settle(app)
+
+
+def drawn(page):
+    page.wait_for_timeout(300)  # for the page to hear that its script has started
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.locator(".js-plotly-plot .xtick text").first).to_be_visible()
+    return page.locator(".js-plotly-plot")
+
+
+def begin(page, address):
+    page.set_viewport_size(PROJECTOR)
+    page.goto(address)
+    return drawn(page)
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+@pytest.mark.parametrize("address", ADDRESSES)
+def test_lessons_at_their_extremes(lesson, address):
+    app = alone("Classroom")
+    app.query_params.update(dict(pair.split("=") for pair in f"{ADDRESSES[address]}&lesson={lesson}".split("&")))
+    assert len(settle(app).get("plotly_chart")) == 1 and app.selectbox[0].value == lesson
+
+
+def test_the_guarantee_page_scores_a_published_study():
+    app = settle(alone("Guarantee"))
+    app.selectbox[0].set_value("two-thresholds")
+    assert "consistent with the 95% promised" in check(settle(app)).subheader[0].value
+    assert app.dataframe[0].value["procedure"].tolist() == ["RF", "RF, adaptive", "RESTART-MAX"]
+    app.selectbox[0].set_value("passes-spread")
+    assert "of another study" in settle(app).info[0].value
+
+
+def test_the_guarantee_page_says_why_a_formula_cannot_be_scored():
+    study = small_study(formulas={"z": "x * y"}, objective=rscore.Objective("z", indifference=1))
+    app = settle(alone("Guarantee", study))
+    app.selectbox[0].set_value("The present study")
+    assert "does not follow from their true means" in settle(app).info[0].value
+
+
+@pytest.mark.browser
+def test_scores_arrive_while_the_check_runs_and_a_cancel_keeps_them(page, server):
+    page.set_viewport_size(PROJECTOR)
+    page.goto(f"{server}/Guarantee")
+    page.get_by_role("spinbutton", name="Runs").fill("100000")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Check the guarantee").click()
+    words = page.get_by_role("heading", name="was right in")
+    expect(words).to_contain_text("so far")
+    expect(words).not_to_have_text(words.inner_text())
+    page.get_by_role("button", name="Cancel").click()
+    expect(words).to_contain_text("95% promised")
+    assert drawn(page).evaluate(MISPLACED_TITLES) == []
+
+
+@pytest.mark.browser
+def test_an_animation_starts_at_its_beginning_and_plays_from_the_keyboard_with_no_server(page, server):
+    plot, position = begin(page, f"{server}/Classroom"), page.locator(".player output")
+    expect(position).to_have_text("Replications: 1")
+    expect(page.locator(".player")).to_be_in_viewport(ratio=1)
+    page.context.set_offline(True)
+    page.get_by_role("button", name="Step").press("Enter")
+    page.keyboard.press("ArrowRight")
+    expect(position).to_have_text("Replications: 3")
+    page.keyboard.press("p")
+    expect(position).to_have_text(re.compile(r": \d\d$"))
+    page.get_by_role("button", name="Pause").press("Space")
+    paused = int(position.inner_text().split()[-1])
+    page.wait_for_timeout(500)
+    expect(position).to_have_text(f"Replications: {paused}")
+    assert plot.evaluate("plot => plot._fullData[7].x.filter(Number.isFinite).length") == paused
+
+
+@pytest.mark.browser
+def test_a_presentation_goes_through_every_lesson_and_each_fills_the_projector(page, server):
+    begin(page, f"{server}/Classroom?seed=7")
+    page.get_by_role("button", name="Present").click()
+    expect(page.get_by_role("button", name="Back")).to_be_disabled()
+    for lesson in LESSONS:
+        expect(page).to_have_url(re.compile(f"(?=.*lesson={lesson})(?=.*present=1)"))
+        plot = drawn(page)
+        box = plot.bounding_box()
+        assert box["width"] > 950 and box["height"] > 550 and box["y"] + box["height"] <= PROJECTOR["height"], lesson
+        assert plot.evaluate(MISPLACED_TITLES) == [], lesson
+        page.keyboard.press("PageDown")
+    expect(page.get_by_role("button", name="Next")).to_be_disabled()
+
+    page.keyboard.press("End")
+    expect(plot).to_contain_text("finished")
+    page.get_by_role("button", name="New sample").click()
+    expect(page.locator(".player output")).to_have_text("Replications: 0")
+    expect(page).to_have_url(re.compile("seed=2"))
+    expect(drawn(page)).not_to_contain_text("finished")
+    page.get_by_role("button", name="Back").click()
+    expect(page).to_have_url(re.compile("lesson=skew"))
+    page.get_by_role("button", name="Exit").click()
+    expect(page.get_by_test_id("stSidebar")).to_be_visible()
+
+
+@pytest.mark.browser
+def test_axis_titles_have_room_beside_the_controls(page, server):
+    for lesson in ("one-test", "tolerance", "orders", "skew", "race"):
+        assert begin(page, f"{server}/Classroom?lesson={lesson}").evaluate(MISPLACED_TITLES) == [], lesson
+
+
+@pytest.mark.browser
+def test_a_lessons_address_carries_its_settings(page, server):
+    begin(page, f"{server}/Classroom?lesson=many-paths&mean=0.5&boundary=adaptive&paths=50")
+    page.get_by_role("slider", name="Paths").press("ArrowRight")
+    verdict = page.get_by_text("of 100 paths left on the wrong side")
+    expect(verdict).to_be_visible()
+    expect(page).to_have_url(re.compile("(?=.*paths=100)(?=.*mean=0.5)(?=.*boundary=adaptive)"))
+    address, words = page.url, verdict.inner_text()
+    page.goto("about:blank")
+    begin(page, address)
+    expect(verdict).to_have_text(words)
