@@ -1,113 +1,170 @@
-"""The decision report: one HTML file that needs no network."""
+"""The decision report: one HTML file that needs no network. A memo, the evidence for it, and an appendix."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from html import escape
+from collections.abc import Iterator, Sequence
+from datetime import date
 from importlib.resources import files
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from rscore.figures import selection
-from rscore.figures.portfolio import tradeoff
+from rscore.basics.errors import listing
+from rscore.basics.grid import exact
+from rscore.figures import selection, tradeoff
+from rscore.figures.portfolio import portfolio_map
+from rscore.figures.portfolio import tradeoff as best_on_offer
+from rscore.procedures.findings import NOBODY
 from rscore.question import phrases
-from rscore.question.study_file import study_to_toml
-from rscore.reports import markup, sentences
-from rscore.runs import tables
+from rscore.reports import appendix, joint, listings, memo, sentences
+from rscore.reports.joint import Joint
+from rscore.reports.markup import bullets, table, tag
+from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
-from rscore.runs.tradeoffs import Portfolio
+
+Scenarios = Sequence[tuple[str, Result]]
 
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
-_ROWS = 40
+_ROWS, _SHORTLIST, _PICTURE = 30, 10, 360
+_IN_WORKBOOK = ", which the workbook has"
 
 
-def _bullets(sentences: Iterable[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"
+def _more(count: int, rest: str = _IN_WORKBOOK) -> str:
+    return tag("p", f"And {count:,} more{rest}." if count > 0 else "", "note")
 
 
-def _table(result: Result, table: pd.DataFrame, rows: int = _ROWS) -> str:
-    shown = tables.readable(result.study, table.head(rows))
-    more = (
-        f'<p class="note">And {len(table) - rows:,} more rows, which the workbook has.</p>' if len(table) > rows else ""
-    )
-    return shown.to_html(index=False, border=0, escape=True, na_rep="") + more
+def _rows(cells: pd.DataFrame, most: int = _ROWS, rest: str = _IN_WORKBOOK) -> str:
+    return table(cells.head(most)) + _more(len(cells) - most, rest)
 
 
-def _figure(figure: go.Figure, caption: str) -> str:
-    figure.update_layout(template="plotly_white", width=690, legend_font_size=12)
-    chart = figure.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
-    return f"<figure>{chart}<figcaption>{escape(caption)}</figcaption></figure>"
+def _figure(figure: go.Figure, caption: str, kind: str = "") -> str:
+    figure.update_layout(template="plotly_white", font_size=12, dragmode=False)  # a finger should scroll the page
+    config = {"displayModeBar": False, "responsive": True}
+    chart = figure.to_html(full_html=False, include_plotlyjs=False, config=config, default_height=figure.layout.height)
+    return f'<figure class="{kind}">{chart}{tag("figcaption", caption)}</figure>'
 
 
-def _portfolio(result: Result) -> Iterator[str]:
-    study, portfolio = result.study, Portfolio(result)
-    held = study.levels[portfolio.preferred].tolist()
-    yield "<h2>What relaxing the limits buys</h2>"
+def _title(result: Result) -> str:
+    return result.study.title or "Decision report"
+
+
+def _memo(result: Result, words: memo.Memo) -> Iterator[str]:
+    today, land = date.today(), Landscape.of(result)
+    yield tag("h1", _title(result)) + tag("p", f"{today.day} {today:%B %Y}", "note date")
+    yield tag("h2", "The decision" if result.findings.selection else "The finding")
+    yield f'<div class="answer {"proven" if words.standing == "Proven" else "unproven"}">'
+    yield tag("p", words.standing, "standing")
+    yield tag("p", words.headline, "headline") + tag("p", " ".join(words.decision))
+    yield "".join(tag("p", doubt, "doubt") for doubt in words.doubts) + "</div>"
+    yield from _baseline(result)
+    if words.alternative:
+        yield tag("h2", "The next best alternative") + tag("p", " ".join(words.alternative))
+    if land and words.compared:
+        yield table(listings.side_by_side(land, words.compared), cards=False)
+    yield tag("h2", "The risk") + bullets([*words.risk, "The figures are only as good as the simulation model."])
+    if words.next_step:
+        yield tag("h2", "What to do next") + tag("p", words.next_step)
+
+
+def _baseline(result: Result) -> Iterator[str]:
+    study = result.study
+    if study.recipes.baseline is None or result.recommendation is None:
+        return
+    yield tag("h2", f"Against the baseline, {phrases.system(phrases.source_label(study, study.recipes.baseline))}")
+    if not result.evidence.changes:
+        yield tag("p", " ".join(sentences.against_baseline(result)) or "The two share too few replications to compare.")
+        return
+    yield table(listings.against_baseline(result), cards=False)
+    chance = exact(study.confidence, percent=True)
+    yield tag("p", f"Each is a {chance} interval, from the replications that both have.", "note")
+
+
+def _shortlist(result: Result, compared: int) -> Iterator[str]:
+    cells, more = listings.shortlist(result, _SHORTLIST)
+    yield tag("h2", "The shortlist")
+    yield _figure(tradeoff.picture(result, compared=compared, height=_PICTURE), tradeoff.caption(result))
+    yield table(cells) + _more(more)
+
+
+def _feasibility(result: Result) -> Iterator[str]:
+    yield tag("h2", "How many systems meet each limit")
     yield _figure(selection.overview(result), sentences.picture_caption(result))
+    yield _rows(listings.threshold_counts(result))
+
+
+def _portfolio(portfolio: Joint) -> Iterator[str]:
+    study = portfolio.result.study
+    held, up = study.levels[portfolio.preferred].tolist(), 1 if len(study.constraints) > 1 else None
+    yield tag("h2", "What relaxing the limits buys")
+    if portfolio.result is not portfolio.decision and (doubts := portfolio.result.doubts):
+        titles = listing(list(dict.fromkeys(sentences.TITLES.get(d.name, d.name).lower() for d in doubts)), 9)
+        yield tag("p", f"These doubts could change this part: {titles}. The appendix has them in full.", "doubt")
+    yield _rows(listings.members(portfolio), rest="")
+    yield tag("p", "" if portfolio.decided.all() else "A question mark means not proven.", "note")
+    others = f" The other limits are {phrases.limits_at(study.constraints[2:], held[2:])}." if len(held) > 2 else ""
+    yield _figure(portfolio_map(portfolio, 0, up, held), f"The best system under each set of limits.{others}", "wide")
+    if len(gains := listings.gains(portfolio, held)):
+        yield tag("h3", "Estimated gains") + _rows(gains, rest="")
+    assert study.objective is not None
     for n, constraint in enumerate(study.constraints):
-        yield _figure(tradeoff(portfolio, n, held), f"The best on offer as the limit on {constraint.measure} relaxes.")
-    if len(gains := portfolio.gains(held)):
-        yield _table(result, gains)
-    yield "<h2>The portfolio</h2>"
-    table = result.portfolio_table()
-    unmet = table.index[table["outcome"] == "none feasible"].tolist()
-    if unmet:
-        yield f"<p>No system meets {phrases.level_numbers(unmet)}.</p>"
-    yield _table(result, table.drop(index=unmet))
+        on_offer = portfolio.values[portfolio.steps(n, held)]
+        if on_offer.size and np.ptp(on_offer) >= study.objective.indifference:
+            caption = f"The best on offer as the limit on {constraint.name} relaxes."
+            yield _figure(best_on_offer(portfolio, n, held, _PICTURE), caption, "wide")
 
 
-def _body(result: Result, portfolio: Result | None, scenarios: Sequence[tuple[str, Result]]) -> Iterator[str]:
-    study, answer = result.study, sentences.answer(result)
-    yield f'<h1>Decision report</h1><div class="answer{" unfinished" if result.status != "complete" else ""}">'
-    yield f'<p class="headline">{escape(answer.headline)}</p><p>{escape(" ".join(answer.details))}</p>'
-    yield f'<p class="note">{escape(sentences.promise(result))}</p></div>'
-    if study.method.answer == "portfolio":
-        yield from _portfolio(result)
-    else:
-        yield _figure(selection.overview(result), sentences.picture_caption(result))
-    if study.method.answer == "best":
-        yield "<h2>The winner and its rivals</h2>" if result.best else "<h2>Where each system stands</h2>"
-        yield _table(result, tables.ranking(study, result.findings).iloc[:, : 3 + len(study.measures)], 10)
-    if study.method.answer == "feasibility":
-        yield "<h2>Systems that meet each threshold</h2>" + _table(
-            result, tables.threshold_counts(study, result.findings)
+def _relaxations(result: Result) -> Iterator[str]:
+    land = Landscape.of(result)
+    if land and len(cells := listings.relaxations(land)):
+        yield tag("h2", "What relaxing the limits buys") + table(cells)
+        yield tag(
+            "p", "These follow from the estimates alone, and are not proven. A portfolio run can settle them.", "note"
         )
-    if portfolio:
-        yield from _portfolio(portfolio)
-        yield f'<p class="note">The portfolio is a run of its own. {escape(sentences.promise(portfolio))}</p>'
-    elif study.method.answer == "best" and study.tested:
-        yield '<h2>The portfolio</h2><p class="note">Not sought. Run FAP+ to see what relaxing each limit buys.</p>'
-    if scenarios:
-        rows = [(name, sentences.answer(one).headline, sentences.sureness(one)) for name, one in scenarios]
-        yield "<h2>Scenarios</h2>" + markup.table(pd.DataFrame(rows, columns=["Scenario", "Answer", "How sure"]))
-    if len(needed := result.needed_table()):
-        yield "<h2>What to simulate next</h2>" + _table(result, needed)
 
-    yield f"<h2>What is guaranteed</h2><p>{escape(sentences.promise(result))}</p>" + _bullets(
-        sentences.guaranteed(result)
+
+def _needed(result: Result) -> Iterator[str]:
+    more = result.needed_table()["more_replications"]
+    if len(more):
+        yield tag("h2", "What to simulate next") + _rows(listings.needed(result), _SHORTLIST)
+        yield tag("p", "" if more.isna().any() else f"In all, {more.sum():,} more replications. That is an estimate.")
+
+
+def _scenarios(result: Result, scenarios: Scenarios) -> Iterator[str]:
+    # One that asks the report's own question may have been pinned before that was proven.
+    named = [
+        (name, result if joint.same_question(one.study, result.study) and one.study.seed == result.study.seed else one)
+        for name, one in scenarios
+    ]
+    yield tag("h2", "Scenarios") + table(listings.scenarios([("This report", result), *named]))
+    yield tag("p", "Each is a question of its own, as it stood when it was pinned.", "note")
+
+
+def _body(result: Result, second: Result | None, scenarios: Scenarios) -> Iterator[str]:
+    run = result if result.study.method.answer == "portfolio" else second
+    portfolio = Joint(run, result) if run and run.evidence.shortlist else None
+    words = memo.write(result, portfolio)
+    yield from ('<section class="memo">', *_memo(result, words), '</section><section class="evidence">')
+    if result.evidence.shortlist:
+        yield from _shortlist(result, words.compared.get("The alternative", NOBODY))
+    elif result.total_replications and not result.findings.selection:
+        yield from _feasibility(result)
+    yield from _needed(result)
+    yield from _scenarios(result, scenarios) if scenarios else ()
+    yield from _portfolio(portfolio) if portfolio else _relaxations(result)
+    yield from (
+        '</section><section class="appendix">',
+        *appendix.sections(result, second if portfolio else None),
+        "</section>",
     )
-    yield "<h2>What is not guaranteed</h2>" + _bullets(sentences.not_guaranteed(result))
-    warnings = {(w.name, w.measures): str(w) for run in (portfolio, result) if run for w in run.warnings}
-    yield "<h2>Warnings</h2>" + (_bullets(warnings.values()) if warnings else "<p>None.</p>")
-    yield (
-        "<h2>To repeat this</h2><p>Save this as study.toml, beside any files that it names, and run <code>rscore run "
-        "study.toml</code>."
-    )
-    if portfolio:
-        yield f" For the portfolio, add <code>--procedure {portfolio.study.procedure}</code>."
-    yield f"</p><pre>{escape(study_to_toml(study))}</pre>"
-    if len(result.passes) > 1:
-        yield "<p>This answer was reached in passes. One run decides the same for the systems kept to the end.</p>"
-        yield _table(result, tables.passes(study, result.passes))
 
 
-def html(result: Result, portfolio: Result | None = None, scenarios: Sequence[tuple[str, Result]] = ()) -> bytes:
-    """The report on `result`, with any `portfolio` for the same question, and named what-if `scenarios`."""
+def html(result: Result, portfolio: Result | None = None, scenarios: Scenarios = ()) -> bytes:
+    """The report on `result`, with named what-if `scenarios`, and the `portfolio` if it is of the same question."""
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    body = "".join(_body(result, portfolio if portfolio and joint.goes_with(result, portfolio) else None, scenarios))
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1"><title>Decision report</title>'
-        f"<style>{style}</style><script>{get_plotlyjs()}</script></head>"
-        f"<body>{''.join(_body(result, portfolio, scenarios))}</body></html>"
+        f'<meta name="viewport" content="width=device-width, initial-scale=1">{tag("title", _title(result))}'
+        f"<style>{style}</style><script>{get_plotlyjs()}</script></head><body>{body}</body></html>"
     ).encode()

@@ -5,6 +5,8 @@ from html import escape
 
 import pandas as pd
 
+_LONG_WORD = 14
+
 
 def tag(name: str, text: str, kind: str = "") -> str:
     """An element of the class `kind`, or nothing if there is no text."""
@@ -17,14 +19,21 @@ def bullets(sentences: Iterable[str]) -> str:
     return f"<ul>{items}</ul>" if items else ""
 
 
-def table(cells: pd.DataFrame) -> str:
-    """Each cell carries its column's name, so that a phone can show a row as a card."""
-    names = [escape(str(name)) for name in cells.columns]
-    head = "".join(f"<th>{name}</th>" for name in names)
+def _cell(name: str, text: str, column: str) -> str:
+    # Only a long word may break anywhere: a number must stay whole.
+    kind = ' class="long"' if max(map(len, text.split()), default=0) > _LONG_WORD else ""
+    return f'<{name}{kind} data-name="{escape(column)}">{escape(text)}</{name}>'
+
+
+def table(cells: pd.DataFrame, cards: bool = True) -> str:
+    """With `cards`, a phone shows each row of a wide table as a card, its cells under their columns' names."""
+    if cells.empty:
+        return ""
+    names = list(map(str, cells.columns))
+    head = "".join(_cell("th", name, "") for name in names)
     rows = (
-        "".join(f'<td data-name="{name}">{escape(str(cell))}</td>' for name, cell in zip(names, row, strict=True))
+        "".join(_cell("td", str(cell), name) for name, cell in zip(names, row, strict=True))
         for row in cells.itertuples(index=False)
     )
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    kind = "wide" if len(names) > 3 else "narrow"
-    return f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    kind, body = ' class="cards"' if cards and len(names) > 3 else "", "".join(f"<tr>{row}</tr>" for row in rows)
+    return f"<table{kind}><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"

@@ -6,7 +6,7 @@ from typing import Any
 
 from rscore.basics.archive import write_atomically
 from rscore.basics.errors import InputError
-from rscore.reports import listings, markup, sentences
+from rscore.reports import joint, listings, markup, memo, sentences
 from rscore.runs.results import Result
 
 _ROWS = 10
@@ -27,7 +27,7 @@ def summary(result: Result) -> str:
 
 def summary_html(result: Result) -> str:
     answer, (table, more) = sentences.answer(result), listings.main_table(result, _ROWS)
-    edge = "solid #1f83c4" if sentences.sureness(result) == "proven" else "dashed #e69f00"
+    edge = "solid #1f83c4" if memo.standing(result) == "Proven" else "dashed #e69f00"
     parts = [
         f'<div style="border-left: 5px {edge}; padding-left: 1em; margin-bottom: 1em; max-width: 60em">',
         markup.tag("h4", result.study.title or ""),
@@ -36,7 +36,7 @@ def summary_html(result: Result) -> str:
         markup.bullets(_doubts(result)),
         markup.tag("p", _closing(result)),
         "</div>",
-        markup.table(table) if len(table) else "",
+        markup.table(table),
         markup.tag("p", f"And {more:,} more." if more else ""),
     ]
     # These classes keep MathJax from reading "$5 to $10" as TeX.
@@ -55,7 +55,10 @@ def report(result: Result, path: str | PathLike[str], portfolio: Result | None =
     target = Path(path)
     if target.suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise InputError(f"A report's name must end in .html, or in .xlsx for the workbook, not '{target.name}'.")
-    if portfolio is not None and not (isinstance(portfolio, Result) and portfolio.study.method.answer == "portfolio"):
-        raise InputError("portfolio must be the Result of a portfolio run, such as 'guided-portfolio' or 'fap+'.")
+    if portfolio is not None and not (isinstance(portfolio, Result) and joint.goes_with(result, portfolio)):
+        raise InputError(
+            "portfolio goes with a search for the best, and must be the Result of a portfolio run ('guided-portfolio' "
+            "or 'fap+') on the same question: make its study with replace(study, procedure=...)."
+        )
     workbook = target.suffix.lower() == ".xlsx"
     write_atomically(target, spreadsheets.workbook(result) if workbook else document.html(result, portfolio))

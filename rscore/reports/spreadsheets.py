@@ -2,22 +2,27 @@
 
 import io
 import math
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from rscore.advice import leaderboard
+from rscore.basics.errors import InputError, listing
+from rscore.procedures.findings import Caveat
 from rscore.question.study_file import study_to_toml
-from rscore.reports import sentences
+from rscore.reports import listings, memo, sentences
 from rscore.runs import tables
 from rscore.runs.results import Result
 
 _MOST_COLUMNS = 16_000  # Excel stops at 16,384
+_WIDEST = 120  # letters
 
 
 def _defused(value: Any) -> Any:
@@ -33,13 +38,48 @@ def csv(table: pd.DataFrame) -> bytes:
     return safe.rename(columns=_defused).to_csv(index=False).encode("utf-8-sig")
 
 
+def _answer(result: Result) -> pd.DataFrame:
+    words = memo.write(result)
+    lines = [
+        result.study.title,
+        words.headline,
+        *(f"Doubt. {doubt}" for doubt in words.doubts),
+        *words.decision,
+        *sentences.against_baseline(result),
+        *words.alternative,
+        *words.risk,
+        words.next_step,
+    ]
+    return pd.DataFrame({"answer": list(filter(None, lines))})
+
+
+def _systems(result: Result) -> pd.DataFrame:
+    table = result.systems_table()
+    if result.recommendation and result.study.method.answer == "best" and sentences.sureness(result) != "proven":
+        row = table["system"] == result.recommendation.system
+        table.loc[row, "outcome"] = "recommended, not proven"
+        if memo.was_dropped(result):
+            table.loc[row, "why"] = f"{result.study.procedure.upper()} had dropped it: " + table.loc[row, "why"]
+    return table
+
+
+def _warnings(warnings: Iterable[Caveat], noun: str) -> pd.DataFrame:
+    rows = [(sentences.TITLES.get(w.name, w.name), w.message, listing(w.systems, 200)) for w in warnings]
+    return pd.DataFrame(rows, columns=[noun, "what it means", "systems"])
+
+
 def sheets(result: Result) -> dict[str, pd.DataFrame]:
-    study, answer = result.study, sentences.answer(result)
-    words = [answer.headline, *answer.details, sentences.promise(result), *(f"Warning, {w}" for w in result.warnings)]
-    found = {"Answer": pd.DataFrame({"answer": words}), "Systems": result.systems_table()}
+    study, found = result.study, {"Answer": _answer(result)}
+    if result.doubts:
+        found["Doubts"] = _warnings(result.doubts, "doubt")
+    if result.evidence.shortlist:
+        found["Shortlist"] = listings.shortlist_records(result)
+    if result.evidence.changes:
+        found["Baseline"] = result.baseline_table()
+    found["Systems"] = _systems(result)
     if study.method.answer == "portfolio":
         found["Portfolio"] = result.portfolio_table()
-    elif leaderboard.has_levels(study):
+    elif leaderboard.has_levels(study) and not study.method.guided:  # it rules a level out without every system
         found["Levels"] = tables.levels_met(study, result.findings)
     if study.tested:
         matrix = result.feasibility_table().set_index("system")
@@ -51,7 +91,11 @@ def sheets(result: Result) -> dict[str, pd.DataFrame]:
         found["Passes"] = tables.passes(study, result.passes)
     if len(needed := result.needed_table()):
         found["To simulate next"] = needed
-    return found | {"Study": pd.DataFrame({"study file": study_to_toml(study).splitlines()})}
+    if result.notes:
+        found["Notes"] = _warnings(result.notes, "note")
+    with suppress(InputError):  # a simulator's parameter may be an object that no file can hold
+        found["Study"] = pd.DataFrame({"study file": study_to_toml(study).splitlines()})
+    return found
 
 
 def _cell(sheet: Any, value: Any, bold: bool = False) -> Any:
@@ -59,6 +103,8 @@ def _cell(sheet: Any, value: Any, bold: bool = False) -> Any:
         return None if pd.isna(value) or not math.isfinite(value) else value
     cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("�", value))
     cell.data_type = "s"
+    if len(value) > _WIDEST:
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
     if bold:
         cell.font = Font(bold=True)
     return cell
@@ -71,7 +117,7 @@ def workbook(result: Result) -> bytes:
         sheet.freeze_panes = "B2" if table.shape[1] > 1 else "A2"
         for n, (title, column) in enumerate(table.items(), 1):
             longest = max(len(value) if isinstance(value, str) else 10 for value in [title, *column.head(50)])
-            sheet.column_dimensions[get_column_letter(n)].width = min(longest + 3, 120)
+            sheet.column_dimensions[get_column_letter(n)].width = min(longest + 3, _WIDEST)
         sheet.append([_cell(sheet, title, bold=True) for title in table.columns])
         for row in table.itertuples(index=False):
             sheet.append([_cell(sheet, value) for value in row])

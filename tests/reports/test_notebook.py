@@ -89,3 +89,5 @@ def test_the_file_name_chooses_the_report(tmp_path):
         result.report(tmp_path / "a.pdf")
     with pytest.raises(rscore.InputError, match="portfolio run"):
         result.report(tmp_path / "a.html", result)
+    with pytest.raises(rscore.InputError, match="same question"):
+        result.report(tmp_path / "a.html", rscore.run(small_study("fap+", confidence=0.9)))

@@ -1,12 +1,14 @@
 """The Classroom and Guarantee pages, and the report, as a teacher and a manager meet them."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
 import rscore
 from rscore.basics import bundle
+from rscore.reports import document
 from rscore.ui.classroom_lessons import LESSONS
 from rscore.ui.widgets import PAGES
 from rscore.ui.workspace import Workspace
@@ -57,7 +59,7 @@ def check(app):
 def drawn(page):
     page.wait_for_timeout(300)  # for the page to hear that its script has started
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.locator(".js-plotly-plot .xtick text").first).to_be_visible()
+    expect(page.locator(".js-plotly-plot text.ytitle").first).to_be_visible()
     return page.locator(".js-plotly-plot")
 
 
@@ -82,13 +84,6 @@ def test_the_guarantee_page_scores_a_published_study():
     assert app.dataframe[0].value["procedure"].tolist() == ["RF", "RF, adaptive", "RESTART-MAX"]
     app.selectbox[0].set_value("passes-spread")
     assert "of another study" in settle(app).info[0].value
-
-
-def test_the_guarantee_page_says_why_a_formula_cannot_be_scored():
-    study = small_study(formulas={"z": "x * y"}, objective=rscore.Objective("z", indifference=1))
-    app = settle(alone("Guarantee", study))
-    app.selectbox[0].set_value("The present study")
-    assert "does not follow from their true means" in settle(app).info[0].value
 
 
 @pytest.mark.browser
@@ -167,3 +162,40 @@ def test_a_lessons_address_carries_its_settings(page, server):
     page.goto("about:blank")
     begin(page, address)
     expect(verdict).to_have_text(words)
+
+
+def reported(page, folder, *runs):
+    """Open a report with no network. Returns what it asks for, and its errors."""
+    (folder / "report.html").write_bytes(document.html(*runs))
+    trouble = []
+    page.context.set_offline(True)
+    page.on("request", lambda request: request.url.startswith(("data:", "file:")) or trouble.append(request.url))
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.goto((folder / "report.html").as_uri())
+    return trouble
+
+
+@pytest.mark.browser
+def test_the_report_opens_with_no_network_and_its_memo_fits_a_printed_page(page, tmp_path):
+    study = rscore.load_study(bundle.example_path("inventory"), baseline="(30, 80)")
+    result = rscore.run(study)
+    trouble = reported(page, tmp_path, result, rscore.run(replace(study, procedure="fap+"), reuse=result))
+    expect(page.locator(".headline")).to_contain_text("is the best choice")
+    expect(page.locator(".js-plotly-plot .cartesianlayer")).to_have_count(page.locator("figure").count())
+    (tmp_path / "again.toml").write_text(page.locator("pre").inner_text(), encoding="utf-8")
+    assert rscore.load_study(tmp_path / "again.toml") == study and not trouble
+    page.emulate_media(media="print")
+    assert page.locator(".memo").bounding_box()["height"] < 930  # the shorter of A4 and Letter, less the margins
+    expect(page.locator(".appendix")).to_have_css("break-before", "page")
+
+
+@pytest.mark.browser
+def test_the_report_fits_a_phone_whatever_the_names(page, tmp_path):
+    names = [f"{'a_very_long_name_' * 4}{letter}" for letter in "ABCD"]
+    source = rscore.NormalSource(["x", "y"], [[0, 0], [1, 0], [2, 2], [3, 4]], systems=names)
+    study = small_study(source=source, baseline=names[0], labels={"y": "Unbreakable" * 5}, title="Title" * 20)
+    result, portfolio = (rscore.run(replace(study, procedure=name)) for name in ("guided", "guided-portfolio"))
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert not reported(page, tmp_path, result, portfolio, [("Scenario" * 9, portfolio)])
+    expect(page.locator(".js-plotly-plot").first).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -1,0 +1,78 @@
+"""The end of a report, for the analyst: the method, its promise, notes, and how to repeat it."""
+
+from collections.abc import Iterator
+from html import escape
+
+import pandas as pd
+
+from rscore.basics.errors import InputError, listing
+from rscore.basics.grid import exact
+from rscore.question import phrases
+from rscore.question.preference import ORDERS
+from rscore.question.study_file import study_to_toml
+from rscore.reports import sentences
+from rscore.reports.markup import bullets, table, tag
+from rscore.runs import tables
+from rscore.runs.results import Result
+
+_PRINTED_LINES = 90  # a longer study file is folded away, so that a model's table of means fills no paper
+
+
+def _settings(result: Result) -> pd.DataFrame:
+    study, method = result.study, result.study.method
+    order = ORDERS[study.preference] if isinstance(study.preference, str) else "As listed in the study file"
+    rows = {
+        "Procedure": f"{method.label}: {method.summary}",
+        "Boundary": "" if method.guided else study.boundary,
+        "Confidence": exact(study.confidence, percent=True),
+        "Systems": f"{len(study.systems):,}" + (f", those with {study.only}" if study.only else ""),
+        "Left out": listing(study.left_out, 20),
+        "Replications": f"{result.total_replications:,}",
+        "Order of preference": order if len(study.tested) > 1 else "",
+        "Baseline": study.baseline or "",
+        **{f"Formula {name}": text for name, text in study.formulas.items()},
+    }
+    return pd.DataFrame([row for row in rows.items() if row[1]], columns=["Setting", "Value"])
+
+
+def _second_run(portfolio: Result) -> str:
+    return (
+        f"The portfolio is a run of its own: {portfolio.study.method.label}, with {portfolio.total_replications:,} "
+        "replications, so its estimates may differ a little from the decision's. The confidence holds for each "
+        "run, and not for both together. At the decision's own limits, the report shows the decision."
+    )
+
+
+def _study_file(result: Result, portfolio: Result | None) -> Iterator[str]:
+    yield tag("h3", "To repeat this")
+    try:
+        text = study_to_toml(result.study)
+    except InputError as error:
+        yield tag("p", str(error))
+        return
+    flag = f" For the portfolio, add <code>--procedure {escape(portfolio.study.procedure)}</code>." if portfolio else ""
+    yield "<p>Save this as study.toml, beside any files that it names, and run <code>rscore run study.toml</code>."
+    yield f"{flag}</p>"
+    listed = tag("pre", text)
+    yield listed if text.count("\n") <= _PRINTED_LINES else f"<details>{tag('summary', 'study.toml')}{listed}</details>"
+    if len(result.passes) > 1:
+        yield tag("p", "This answer was reached in passes. One run decides the same for the systems kept to the end.")
+        yield table(tables.passes(result.study, result.passes))
+
+
+def sections(result: Result, portfolio: Result | None) -> Iterator[str]:
+    yield tag("h2", "Appendix: method and settings")
+    yield tag("p", f"The question: {phrases.question(result.study)}") + table(_settings(result))
+    yield tag("p", _second_run(portfolio) if portfolio else "")
+    proven = sentences.sureness(result) == "proven"
+    yield tag("h3", "What is guaranteed" if proven else "What a proof would guarantee")
+    yield bullets(sentences.guaranteed(result))
+    yield tag("h3", "What is not guaranteed") + bullets(sentences.not_guaranteed(result))
+    notes = sentences.notes(result)
+    if portfolio:
+        yield tag("h3", "Doubts about the portfolio") + bullets(sentences.doubts(portfolio)) if portfolio.doubts else ""
+        told = {(warning.name, warning.measures) for warning in result.warnings}
+        pairs = zip(portfolio.notes, sentences.notes(portfolio), strict=True)
+        notes += [f"In the portfolio's run. {words}" for note, words in pairs if (note.name, note.measures) not in told]
+    yield tag("h3", "Notes") + bullets(notes) if notes else ""
+    yield from _study_file(result, portfolio)
