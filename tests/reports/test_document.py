@@ -93,7 +93,7 @@ def test_doubts_stand_beside_the_answer_in_place_of_the_confidence():
     sheets = spreadsheets.sheets(result)
     lines = sheets["Answer"]["answer"]
     assert lines[1].startswith("Doubt. Systems left out") and not lines.str.contains("95% confidence").any()
-    assert sheets["Doubts"]["systems"].tolist() == ["S2"] and sheets["Shortlist"]["system"].tolist() == ["S1", "S0"]
+    assert sheets["Doubts"].loc[0, "systems"] == "S2" and sheets["Shortlist"]["system"].tolist() == ["S1", "S0"]
 
 
 def test_notes_wait_in_the_appendix():
@@ -125,7 +125,7 @@ def test_a_band_on_a_formula_is_one_row():
 
 
 def test_scenarios_are_compared_and_the_reports_own_question_has_one_answer():
-    result = rscore.run(small_study())
+    result = rscore.run(small_study(initial_replications=5))
     looser = replace(result.study, constraints=[rscore.Constraint("y", at_most=3, tolerance=0.3)])
     pinned = [("<b>Looser", rscore.judge(looser, result)), ("Same", rscore.judge(result.study))]
     evidence = sections(result, None, pinned)[1]

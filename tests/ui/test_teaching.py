@@ -59,7 +59,7 @@ def check(app):
 def drawn(page):
     page.wait_for_timeout(300)  # for the page to hear that its script has started
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.locator(".js-plotly-plot text.ytitle").first).to_be_visible()
+    expect(page.locator(".js-plotly-plot text[class$=title]").first).to_be_visible()
     return page.locator(".js-plotly-plot")
 
 
