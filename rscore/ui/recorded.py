@@ -6,6 +6,7 @@ import streamlit as st
 
 from rscore.basics.errors import InputError, counted, listing
 from rscore.readers import LAYOUTS, AmbiguousData, DataFile, ReadOptions, template
+from rscore.readers.common.dataset import Dataset
 from rscore.runs import tables
 from rscore.sources import RecordedSource
 from rscore.sources.recorded import read_options
@@ -80,19 +81,22 @@ def _accepted(space: Workspace, source: RecordedSource) -> None:
     else:
         result = st.container()
     with result:
-        _reading(source)
+        _size(source.dataset)
         _short_runs(space, source, pointer)
+        _reading(source.dataset)
     _design_uploader(space, source)
 
 
-def _reading(source: RecordedSource) -> None:
-    data = source.dataset
+def _size(data: Dataset) -> None:
     fewest, most = data.counts.min(), data.counts.max()
     size = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     st.success(
         f"Read {counted(len(data.systems), 'system')} with {size} replications each, and "
         f"{counted(len(data.measures), 'measure')}."
     )
+
+
+def _reading(data: Dataset) -> None:
     means = tables.recorded(data)
     factors = {name: levels for name, levels in data.factors.items() if name not in (*data.measures, *means)}
     for position, (name, levels) in enumerate(factors.items(), start=1):
