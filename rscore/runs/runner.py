@@ -15,7 +15,7 @@ from rscore.basics.archive import require_writable, same_file
 from rscore.basics.errors import InputError, listing
 from rscore.procedures.findings import Caveat
 from rscore.question.study import Grid, Study
-from rscore.runs import passes, replaying
+from rscore.runs import outlook, passes, replaying
 from rscore.runs.answering import FAULT, Resources, answer
 from rscore.runs.recording import Recorder
 from rscore.runs.results import Result
@@ -81,7 +81,8 @@ class Execution:
                 store.admit(now, self.same_model)
             try:
                 supply = partial(open_supply, store=store, simulation=simulation)
-                yield Resources(store, supply, self.progress, self.cancel)
+                resources = Resources(store, supply, self.progress, self.cancel)
+                yield outlook.informing(simulation.monitor, resources) if self.watch else resources
             except BaseException:
                 if recorder:
                     recorder.abandon()

@@ -53,6 +53,8 @@ class Ledger:
         return tuple(name for name in list(self.columns) if name in self._numeric)
 
     def worth_keeping(self, values: Mapping[str, float], needed: Sequence[str]) -> Mapping[str, float]:
+        if len(self.columns) + len(values) <= _MOST_MEASURES:
+            return values
         room = max(_MOST_MEASURES - len(self.columns), 0)
         surplus = set([name for name in values if name not in self.columns and name not in needed][room:])
         return {name: value for name, value in values.items() if name not in surplus}
@@ -63,7 +65,9 @@ class Ledger:
         row = self._page((*place[:3], place.replication // PAGE))[place.replication % PAGE]
         if ending == RETURNED:
             row[1:] = np.nan
-        row[columns], row[0] = list(values.values()), ending
+        row[0] = ending
+        for column, value in zip(columns, values.values(), strict=True):
+            row[column] = value
         reach = self.reach[place.sequence]
         reach[place.system] = max(reach[place.system], place.replication + 1)
         if fault:

@@ -21,6 +21,8 @@ from rscore.sampling.simulation import Simulation
 from rscore.simulators.base import BAD, Job, Outcome
 from rscore.simulators.seeds import ATTEMPTS, whole_seed
 
+_KEYS_AT_ONCE = 16
+
 _Stretch = tuple[int, int, int]  # of one system's replications: the system, and from one up to another
 
 
@@ -32,15 +34,18 @@ class LiveFeed(Feed):
         self._parameters = list(self._source.systems.values())
         self._skip = self._source.on_failure == "skip"
         self._seed_keys = streams.branch(self.stream_keys, study.seed, "whole").tolist()
+        self._keys: dict[tuple[int, int, int], dict[int, int]] = {}
         self._expected: list[Request] = []
         self._fetched: dict[int, Ints] = {}  # by sequence and system, how far
 
     def job(self, place: Place) -> Job:
         sequence, attempt, system, replication = place
-        stream = self.branches(sequence)[[system]]
-        (key,) = streams.output(streams.branch(stream, attempt) if attempt else stream, np.array([replication]))
+        if replication not in self._keys.get(place[:3], ()):
+            stream, ahead = self.branches(sequence)[[system]], range(replication, replication + _KEYS_AT_ONCE)
+            keys = streams.output(streams.branch(stream, attempt) if attempt else stream, np.array(ahead))
+            self._keys[place[:3]] = dict(zip(ahead, keys.tolist(), strict=True))
         whole = whole_seed(self._seed_keys[system], sequence, attempt, replication)
-        return Job(int(key), whole, self._parameters[system])
+        return Job(self._keys[place[:3]][replication], whole, self._parameters[system])
 
     def _stand_in(self, system: int, measure: str) -> float:
         """For a measure that was not returned: the parameter of that name, if that is a number."""
@@ -118,8 +123,7 @@ class LiveFeed(Feed):
             lacking = dict.fromkeys(place for stretch in stretches for place in self._lacking(*stretch))
             if not (places := [place for place in lacking if place.attempt < ATTEMPTS]):
                 break
-            # Whatever has come this far is likely to go about as far again.
-            self._simulation.monitor.beyond = sum(start for _, start, _ in stretches) or None
+            self._simulation.monitor.behind = sum(start for _, start, _ in stretches)
             self._simulation.obtain(self, places, partial(self._following, stretches))
             if not self._skip:
                 return

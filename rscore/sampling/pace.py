@@ -46,12 +46,14 @@ class Monitor:
 
     Attributes:
         waiting: replications known to be needed and not yet finished.
-        beyond: a guess at how many will follow those; None in the first stage.
+        behind: how many their systems have had before.
+        foreseen, allowed: the replications that the forecast, if there is one, and the budget leave to come.
     """
 
     def __init__(self, watch: Callable[[Pace], None] | None = None) -> None:
-        self.simulated = self.failed = self.waiting = 0
-        self.beyond: int | None = None
+        self.simulated = self.failed = self.waiting = self.behind = 0
+        self.foreseen: float | None = None
+        self.allowed = float("inf")
         self.longest = 0.0
         self._watch, self._stop = watch, threading.Event()
         self._began = self._latest = 0.0
@@ -73,16 +75,22 @@ class Monitor:
             self._thread.join()
 
     def finished(self, seconds: float, failed: bool) -> None:
+        if not self.simulated:  # starting the workers says nothing about the pace
+            self._began = time.monotonic() - seconds
         self._latest, self.longest = self.seconds, max(self.longest, seconds)
         self.simulated += 1
+        self.allowed -= 1
+        self.foreseen = self.foreseen and max(self.foreseen - 1, 0)
         self.failed += failed
 
     def _pace(self, holdup: Callable[[float], str | None]) -> Pace:
         patience = max(STALL_SECONDS, _STALL_FACTOR * self.longest) if self.simulated else _FIRST_STALL * STALL_SECONDS
-        stall, beyond, left = holdup(patience), self.beyond, None
+        stall, left = holdup(patience), None
         if self.simulated and not stall:
-            left = (self.waiting + (beyond or 0)) * self._latest / self.simulated
-        return Pace(self.simulated, self.failed, left, beyond is None, stall)
+            # A run that has outlasted its forecast is likely to go about half as far again.
+            count = max(self.foreseen or 0, self.waiting + self.behind / 2)
+            left = min(count, self.allowed) * self._latest / self.simulated
+        return Pace(self.simulated, self.failed, left, self.foreseen is None and not self.behind, stall)
 
     def _tick(self, holdup: Callable[[float], str | None]) -> None:
         since = reminder = 0.0

@@ -128,7 +128,9 @@ class Simulation:
                 self._cancel.set()
             if self._cancel.is_set():
                 raise Halt("cancelled")
-            self._work(self._start(), errand, list(places), spare)
+            workers = self._start()
+            with workers.working():
+                self._work(workers, errand, list(places), spare)
         except KeyboardInterrupt:
             self._drop()
             raise Halt("cancelled") from None
@@ -175,11 +177,11 @@ class Simulation:
 
     def _collect(self, workers: Workers, errand: Errand) -> tuple[Place | None, Place | None]:
         """Enter the next try to end. With its place comes the try that must be made in its stead, if any."""
-        ended = workers.collect()
-        if self._cancel.is_set():  # whatever stopped the run may have cut it short
-            self._drop()
-            raise Halt("cancelled")
         try:
+            ended = workers.collect()
+            if self._cancel.is_set():  # whatever stopped the run may have cut it short
+                self._drop()
+                raise Halt("cancelled")
             return (ended[0], self._enter(errand, *ended)) if ended else (None, None)
         except InputError as error:
             self._drop()

@@ -8,9 +8,10 @@ import uuid
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from types import FrameType
 
 import cloudpickle
@@ -19,6 +20,7 @@ from rscore.basics.errors import InputError
 from rscore.sampling.ledger import Place
 from rscore.simulators import remote
 from rscore.simulators.base import Job, Outcome, Simulator
+from rscore.simulators.calling import generators_kept
 from rscore.simulators.process import Process, Task
 
 _POLL_SECONDS = 0.1
@@ -59,6 +61,11 @@ class Workers(ABC):
     def _perform(self, jobs: list[Job], report: Report) -> None:
         """Start on `jobs`, and `report` once for each, from any thread."""
 
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Around every spell of `submit` and `collect`."""
+        yield
+
     def close(self) -> None:
         """Drop whatever is under way."""
         self.running = []
@@ -87,8 +94,8 @@ def _report_all(outcomes: Callable[[], Iterable[Outcome]], size: int, report: Re
             report(outcome)
             done += 1
     except Exception as error:
-        cause = f"{type(error).__name__}: {error}".strip().partition("\n")[0]
-        report(Outcome(fault=f"A replication lost its worker ({cause}).", blame="setup"))
+        cause = f"{type(error).__name__}: {error}".partition("\n")[0].strip(": ")
+        report(Outcome(fault=f"A replication lost its worker or its scheduler ({cause}).", blame="setup"))
         done += 1
     for _ in range(done, size):
         report(None)
@@ -101,38 +108,35 @@ class Here(Workers):
 
     def __init__(self, simulator: Simulator) -> None:
         super().__init__(1)
-        self._simulator, self._takes_seed = simulator, simulator.prepare()
+        with generators_kept():
+            self._simulator, self._takes_seed = simulator, simulator.prepare()
         self._next: list[tuple[Job, Report]] = []
+        self._interrupted = False
 
     def _perform(self, jobs: list[Job], report: Report) -> None:
         self._next += [(job, report) for job in jobs]
 
     def collect(self) -> tuple[Place, Outcome | None] | None:
         job, report = self._next.pop(0)
-        with _interrupts_kept():
-            report(self._simulator.attempt(job, self._takes_seed))
+        report(self._simulator.attempt(job, self._takes_seed))
+        if self._interrupted:  # Ctrl-C also ends a program that the model runs, and the model may have caught it
+            raise KeyboardInterrupt
         return super().collect()
 
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        earlier = signal.getsignal(signal.SIGINT)
 
-@contextmanager
-def _interrupts_kept() -> Iterator[None]:
-    """Ctrl-C also ends a program that the model runs. So it must not be lost, even if the model catches it."""
-    heard, earlier = [], signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(earlier):
-        yield
-        return
+        def hear(number: int, frame: FrameType | None) -> None:
+            self._interrupted = True
+            assert callable(earlier)
+            earlier(number, frame)
 
-    def hear(number: int, frame: FrameType | None) -> None:
-        heard.append(number)
-        earlier(number, frame)
-
-    signal.signal(signal.SIGINT, hear)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, earlier)
-    if heard:
-        raise KeyboardInterrupt
+        with ExitStack() as stack:
+            stack.enter_context(generators_kept())
+            if threading.current_thread() is threading.main_thread() and callable(earlier):
+                stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, hear))
+            yield
 
 
 def _packed(value: object) -> bytes:
@@ -155,26 +159,24 @@ class Local(_Elsewhere):
     def __init__(self, count: int, simulator: Simulator, timeout: float | None) -> None:
         super().__init__(count, simulator, timeout)
         self._processes = [Process() for _ in range(count)]
-        self._free = queue.LifoQueue[Process]()
-        for process in self._processes:
-            self._free.put(process)
-        self._threads = ThreadPoolExecutor(count)
+        self._tasks = queue.SimpleQueue[tuple[Task, Report] | None]()
+        for process in self._processes:  # daemons, or a program could not end while a replication hangs
+            threading.Thread(target=self._drive, args=(process,), daemon=True).start()
 
     def _perform(self, jobs: list[Job], report: Report) -> None:
-        self._threads.submit(self._run, self._task(jobs), report)
+        self._tasks.put((self._task(jobs), report))
 
-    def _run(self, task: Task, report: Report) -> None:
-        process = self._free.get()
-        try:
-            _report_all(lambda: process.run(task), task.size, report)
-        finally:
-            self._free.put(process)
+    def _drive(self, process: Process) -> None:
+        for task, report in iter(self._tasks.get, None):
+            _report_all(partial(process.run, task), task.size, report)
+        process.close()
 
     def close(self) -> None:
         super().close()
-        with ThreadPoolExecutor(self.count) as closers:
-            closers.map(Process.close, self._processes)
-        self._threads.shutdown()
+        for _ in self._processes:
+            self._tasks.put(None)  # the idle ones leave side by side
+        for process in self._processes:
+            process.close()
 
 
 class Cluster(_Elsewhere):
@@ -201,6 +203,8 @@ class Cluster(_Elsewhere):
             threads = sum(self._client.nthreads(callback_timeout=_CENSUS_SECONDS * 2).values())
         except Exception:  # Dask has many ways to say that a connection is gone
             self.trouble = f"{where} does not answer."
+            if self._client.status == "closed":
+                raise InputError(f"{where} is gone.", "scheduler") from None
             return
         if not threads and self._deadline and self._counted > self._deadline:
             raise InputError(f"{where} has had no workers for {_FIRST_WORKER_SECONDS} seconds.", "scheduler")

@@ -38,7 +38,8 @@ class Function(Simulator):
         return Function, (self.origin, self.name)
 
     def prepare(self) -> bool:
-        with _own_generators(0):
+        with _ONE_AT_A_TIME:
+            _seed_globals(0)
             function = _load(self.origin, self.name) if isinstance(self.origin, Script) else self.origin
         first = None
         with suppress(TypeError, ValueError):  # a compiled function may have no signature
@@ -52,7 +53,8 @@ class Function(Simulator):
         arguments: list[Any] = [job.seed if seed else np.random.default_rng(job.key)]
         if seed and seed.kind == seed.KEYWORD_ONLY:
             keywords["seed"] = arguments.pop()
-        with _own_generators(job.key):
+        with _ONE_AT_A_TIME:
+            _seed_globals(job.key)
             try:
                 returned = function(*arguments, **keywords)
             except (Exception, SystemExit) as error:
@@ -90,16 +92,21 @@ def _copied(value: Any) -> Any:
         return value
 
 
+def _seed_globals(key: int) -> None:
+    """For a model that draws from the global generators without seeding them."""
+    random.seed(key)
+    np.random.seed([key & 0xFFFFFFFF, key >> 32, 1])  # noqa: NPY002 - the 1 sets it apart from the other
+
+
 @contextmanager
-def _own_generators(key: int) -> Iterator[None]:
-    """Seed the global generators, for a model that draws from them unseeded, and then give the caller's back."""
+def generators_kept() -> Iterator[None]:
+    """Give the caller's global generators back as they were."""
     with _ONE_AT_A_TIME:
         ours, numpys = random.getstate(), np.random.get_state(legacy=False)  # noqa: NPY002
-        random.seed(key)
-        np.random.seed([key & 0xFFFFFFFF, key >> 32, 1])  # noqa: NPY002 - the 1 sets it apart from the other
-        try:
-            yield
-        finally:
+    try:
+        yield
+    finally:
+        with _ONE_AT_A_TIME:
             random.setstate(ours)
             np.random.set_state(numpys)  # noqa: NPY002
 

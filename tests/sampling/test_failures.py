@@ -102,7 +102,10 @@ def test_an_estimate_goes_without_a_failing_system_and_a_run_cannot_go_without_a
 
 
 def test_a_run_that_a_failure_stopped_goes_on_once_told_to_skip(tmp_path, monkeypatch, capsys):
-    project(tmp_path, FLAKY)
+    model = FLAKY.replace(
+        "    if luck < 0.05", "    __import__('time').sleep(0.003)  # so that they travel singly\n    if luck < 0.05"
+    )
+    project(tmp_path, model)
     monkeypatch.chdir(tmp_path)
     assert main(["run", "study.toml", "--save", "a.rscore"]) == 2
     assert "--on-failure skip" in capsys.readouterr().err
@@ -198,6 +201,17 @@ def test_a_stall_is_reported_while_it_lasts_and_the_time_left_otherwise(impatien
     assert Execution(watch=seen.append).run(study).status == "complete"
     assert re.fullmatch(r"69 simulated; about \d+ (s|min) left", calls[70].text)
     assert "has been running" in caplog.text and "under way again" in caplog.text
+
+
+def test_the_time_left_follows_the_forecast_within_the_budget(tmp_path, monkeypatch):
+    monkeypatch.setattr("rscore.runs.outlook._WORTHWHILE_SECONDS", 0)
+    monkeypatch.setattr(pace.Monitor, "stop", lambda monitor: (ends.append(monitor), monitor._stop.set()))
+    study, ends = rscore.load_study(project(tmp_path), max_replications=70), []
+    used = Execution(watch=lambda _: None, isolate=False).run(study).total_replications
+    assert (ends[0].foreseen, ends[0].allowed) == (
+        rscore.estimate(replace(study, max_replications=10**6)).replications - used,
+        70 - used,
+    )
 
 
 def test_a_cluster_without_workers_is_reported_and_waited_for(tmp_path, impatient):
