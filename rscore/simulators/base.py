@@ -3,7 +3,7 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -15,6 +15,7 @@ from rscore.simulators.fingerprint import Fingerprint
 BAD = math.inf  # in place of anything that is not a usable number
 
 Parameters = Mapping[str, Any]
+Blame = Literal["replication", "signal", "setup"]
 
 
 class Job(NamedTuple):
@@ -34,6 +35,10 @@ class Job(NamedTuple):
 class Failure(Exception):
     """One replication failed. The message continues the words 'The simulator'."""
 
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.blame = blame_for(status)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -49,7 +54,7 @@ class Outcome:
     values: dict[str, float] = field(default_factory=dict)
     oddities: dict[str, str] = field(default_factory=dict)
     fault: str | None = None
-    blame: Literal["replication", "signal", "setup"] = "replication"
+    blame: Blame = "replication"
     takes_seed: bool = False
     seconds: float = 0.0
 
@@ -77,16 +82,16 @@ class Simulator(ABC):
         """Where that code came from."""
         return []
 
-    def files(self, parameters: Parameters) -> dict[str, Path]:
-        """The files that each replication seems to read afresh, by name, the model's own first."""
-        return {}
+    def files(self, systems: Iterable[Parameters]) -> list[dict[str, Path]]:
+        """For each system, the files that its replications seem to read afresh, by name, the model's own first."""
+        return [{} for _ in systems]
 
     def attempt(self, job: Job, takes_seed: bool) -> Outcome:
-        start, values, oddities, fault = time.perf_counter(), {}, {}, None
+        start, values, oddities = time.perf_counter(), {}, {}
         try:
             returned = self.replicate(job)
         except Failure as failure:
-            returned, fault = {}, str(failure)
+            return Outcome({}, {}, str(failure), failure.blame, takes_seed, time.perf_counter() - start)
         except InputError as error:
             return Outcome(fault=str(error), blame="setup")
         for name in returned.keys():  # noqa: SIM118 - a pandas Series iterates over its values
@@ -94,7 +99,7 @@ class Simulator(ABC):
                 values[str(name)] = _number(returned[name])
                 if values[name] == BAD:
                     oddities[str(name)] = str(returned[name])[:40] or "nothing"
-        return Outcome(values, oddities, fault, takes_seed=takes_seed, seconds=time.perf_counter() - start)
+        return Outcome(values, oddities, takes_seed=takes_seed, seconds=time.perf_counter() - start)
 
 
 def _number(value: Any) -> float:
@@ -103,6 +108,10 @@ def _number(value: Any) -> float:
     except Exception:  # any object may be returned, and each fails in its own way
         number = BAD
     return number if abs(number) < limits.MAGNITUDE else BAD
+
+
+def blame_for(status: int) -> Blame:
+    return "signal" if status in (-1, -2, -9, -15) else "replication"  # hang-up, interrupt, kill and terminate
 
 
 def exit_text(status: int) -> str:

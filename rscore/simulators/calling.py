@@ -70,8 +70,14 @@ class Function(Simulator):
 
     def fingerprint(self) -> Fingerprint:
         texts = script.texts if (script := self.script) else {}
-        code = "" if isinstance(self.origin, Script) else code_digest(self.origin)
-        return Fingerprint({name: text_digest(text) for name, text in texts.items()}, code)
+        files = {name: text_digest(text) for name, text in texts.items()}
+        if isinstance(self.origin, Script):
+            return Fingerprint(files)
+        # Workers import an importable function afresh, so for that one the file counts as well as the code in memory.
+        imported = getattr(self.origin, "__module__", "") != "__main__" and "<" not in getattr(
+            self.origin, "__qualname__", ""
+        )
+        return Fingerprint(files, code_digest(self.origin), script.name if script and not imported else "")
 
     def paths(self) -> list[Path]:
         return [Path(script.path(name)) for name in script.texts] if (script := self.script) else []

@@ -7,9 +7,10 @@ import shlex
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -60,7 +61,7 @@ class Command(Simulator):
             output = Path(scratch, "output.txt")
             status = self._run(self._filled({**job.parameters, "seed": job.seed, "output": output}), out, err)
             if status:
-                raise Failure(f"{exit_text(status)}.{_last_lines(err) or _last_lines(out)}")
+                raise Failure(f"{exit_text(status)}.{_last_lines(err) or _last_lines(out)}", status)
             if output.is_file():
                 with output.open("rb") as file:
                     measures = printed.from_file(_tail(file))
@@ -90,16 +91,20 @@ class Command(Simulator):
         words = self._filled({**job.parameters, "seed": job.whole, "output": "output.txt"})
         return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
-    def files(self, parameters: Parameters) -> dict[str, Path]:
-        named = dict(self._named_files(self._filled({**parameters, "seed": "", "output": ""})))
-        return dict(sorted(named.items(), key=lambda item: not item[1].is_relative_to(self.folder)))
+    def files(self, systems: Iterable[Parameters]) -> list[dict[str, Path]]:
+        named_by, found = cache(self._named_by), []
+        for parameters in systems:
+            words = self._filled({**parameters, "seed": "", "output": ""})
+            files = [file for word in words for name in (word, word.partition("=")[2]) for file in named_by(name)]
+            found.append(dict(sorted(files, key=lambda file: not file[1].is_relative_to(self.folder))))
+        return found
 
-    def _named_files(self, words: list[str]) -> Iterator[tuple[str, Path]]:
-        for name in (name for word in words for name in (word, word.partition("=")[2]) if name):
-            with suppress(OSError, ValueError):  # not every argument can be a path
-                if (path := Path(self.folder, name)).is_file():
-                    for part in Script.read(path).texts if path.suffix == ".py" else [path.name]:
-                        yield (Path(name).parent / part).as_posix(), path.parent / part
+    def _named_by(self, name: str) -> list[tuple[str, Path]]:
+        with suppress(OSError, ValueError):  # not every argument can be a path
+            if (path := Path(self.folder, name)).is_file():
+                parts = Script.read(path).texts if path.suffix == ".py" else [path.name]
+                return [((Path(name).parent / part).as_posix(), path.parent / part) for part in parts]
+        return []
 
 
 def _why_not(error: Exception, program: Path) -> str:

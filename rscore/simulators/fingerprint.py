@@ -6,7 +6,7 @@ import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -32,21 +32,24 @@ class ModelChanged(InputError):
 
 @dataclass(frozen=True)
 class Fingerprint:
-    """Digests of a model's `files`, by name, and of its `code` in memory if it was given as a function."""
+    """Digests of a model's `files`, by name, and of its `code` in memory if it was given as a function.
+
+    `driver` is that function's file, if it is also the program that runs the study: an edit there need not touch it.
+    """
 
     files: Mapping[str, str] = field(default_factory=dict)
     code: str = ""
+    driver: str = ""
 
     def without(self, name: str) -> "Fingerprint":
-        return Fingerprint({other: digest for other, digest in self.files.items() if other != name}, self.code)
+        return replace(self, files={other: digest for other, digest in self.files.items() if other != name})
 
     def changes(self, now: "Fingerprint") -> list[str]:
-        # A function's file may also hold the program that runs the study, and is not what is in memory.
-        comparable = self.code.partition(" ")[0] == now.code.partition(" ")[0]
-        if self.code and now.code and (comparable or not self.files):
-            files = {name: digest for name, digest in self.files.items() if not name.endswith(".py")}
-            return ["its function"] * (self.code != now.code) + Fingerprint(files).changes(now)
-        return [name for name, digest in self.files.items() if now.files.get(name) != digest]
+        files = [name for name, digest in self.files.items() if now.files.get(name) != digest]
+        same_python = self.code.partition(" ")[0] == now.code.partition(" ")[0]
+        if self.code and now.code and (same_python or not self.files):
+            return ["its function"] * (self.code != now.code) + [name for name in files if name != now.driver]
+        return files
 
 
 def text_digest(content: bytes) -> str:

@@ -19,14 +19,13 @@ from typing import Any, NamedTuple
 
 import rscore
 from rscore.basics.grid import exact
-from rscore.simulators.base import Outcome, exit_text
+from rscore.simulators.base import Outcome, blame_for, exit_text
 from rscore.simulators.worker import end_tree, send
 
 _START = (
     "import json, sys; sys.path[:], *rest = json.loads(sys.argv.pop()); "
     "from rscore.simulators.worker import serve; serve(*rest)"
 )
-_FROM_OUTSIDE = (-1, -2, -9, -15)  # hang-up, interrupt, kill and terminate
 _LEAVING_SECONDS = 1.0
 
 
@@ -142,7 +141,7 @@ class Process:
             return Outcome(fault=fault, takes_seed=self._takes_seed)
         return Outcome(
             fault=f"lost its worker, which {exit_text(child.returncode)}.",
-            blame="signal" if child.returncode in _FROM_OUTSIDE else "replication",
+            blame=blame_for(child.returncode),
             takes_seed=self._takes_seed,
         )
 

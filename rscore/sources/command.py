@@ -63,7 +63,7 @@ class CommandSource(LiveSource):
         return {"command": list(self.command), **super().to_table()}
 
     def is_in(self, folder: Path) -> bool:
-        files = Command(tuple(self.command), str(folder)).files(next(iter(self.systems.values())))
+        (files,) = Command(tuple(self.command), str(folder)).files([self.systems[self.system_names[0]]])
         return any(path.is_relative_to(folder) for path in files.values())
 
     def simulator(self) -> Command:

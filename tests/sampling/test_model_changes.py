@@ -127,6 +127,8 @@ def test_an_imported_function_is_known_again_by_its_file(tmp_path, monkeypatch):
     (tmp_path / "imported_model.py").write_text(MODEL.replace("size=2", "2, size=2"))
     with pytest.raises(ModelChanged):
         rscore.resume(rscore.load_run(tmp_path / "a"))
+    with pytest.raises(ModelChanged):  # the function in memory is the old one, but workers would import the new
+        rscore.resume(first, workers=2)
 
 
 def test_a_change_of_numpy_is_noted_once_and_is_no_doubt(tmp_path, monkeypatch):
