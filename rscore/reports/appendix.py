@@ -60,6 +60,20 @@ def _study_file(result: Result, portfolio: Result | None) -> Iterator[str]:
         yield table(tables.passes(result.study, result.passes))
 
 
+def _warnings(result: Result, portfolio: Result | None) -> Iterator[str]:
+    """Those that the memo has not given. Two runs on the same systems mostly share them, so each is told once."""
+    groups = [("Notes", result.notes, sentences.notes(result))]
+    if portfolio:
+        groups.insert(0, ("Doubts about the portfolio", portfolio.doubts, sentences.doubts(portfolio)))
+        groups.append(("Notes on the portfolio", portfolio.notes, sentences.notes(portfolio)))
+    told: set[tuple[str, tuple[str, ...]]] = set()
+    for title, warnings, words in groups:
+        keys = [(warning.name, warning.measures) for warning in warnings]
+        new = [sentence for key, sentence in zip(keys, words, strict=True) if key not in told]
+        told.update(keys)
+        yield tag("h3", title) + bullets(new) if new else ""
+
+
 def sections(result: Result, portfolio: Result | None) -> Iterator[str]:
     yield tag("h2", "Appendix: method and settings")
     yield tag("p", f"The question: {phrases.question(result.study)}") + table(_settings(result))
@@ -68,11 +82,5 @@ def sections(result: Result, portfolio: Result | None) -> Iterator[str]:
     yield tag("h3", "What is guaranteed" if proven else "What a proof would guarantee")
     yield bullets(sentences.guaranteed(result))
     yield tag("h3", "What is not guaranteed") + bullets(sentences.not_guaranteed(result))
-    notes = sentences.notes(result)
-    if portfolio:
-        yield tag("h3", "Doubts about the portfolio") + bullets(sentences.doubts(portfolio)) if portfolio.doubts else ""
-        told = {(warning.name, warning.measures) for warning in result.warnings}
-        pairs = zip(portfolio.notes, sentences.notes(portfolio), strict=True)
-        notes += [f"In the portfolio's run. {words}" for note, words in pairs if (note.name, note.measures) not in told]
-    yield tag("h3", "Notes") + bullets(notes) if notes else ""
+    yield from _warnings(result, portfolio)
     yield from _study_file(result, portfolio)

@@ -8,10 +8,12 @@ import plotly.graph_objects as go
 
 from rscore.advice import leaderboard
 from rscore.basics.errors import InputError, unknown
-from rscore.figures import feasibility, portfolio, selection, tradeoff, trajectory
+from rscore.figures import factors, feasibility, portfolio, selection, tradeoff, trajectory
+from rscore.reports import joint
+from rscore.reports.joint import Joint
 from rscore.runs import tables
+from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
-from rscore.runs.tradeoffs import Portfolio
 
 
 def _constraint(result: Result, name: str | None, besides: int | None = None) -> int:
@@ -26,6 +28,13 @@ def _constraint(result: Result, name: str | None, besides: int | None = None) ->
     return names.index(name)
 
 
+def _held(result: Result) -> list[int]:
+    """The thresholds that the answer is about."""
+    if result.recommendation:
+        return result.study.levels[joint.place(result)[1]].tolist()
+    return leaderboard.preferred_positions(result.study, result.findings)
+
+
 def _plane(result: Result, across: str | None, up: str | None) -> tuple[int, int | None, list[int]]:
     """Two constraints, and the thresholds at which the others are held."""
     vertical = None if up is None else _constraint(result, up)
@@ -34,21 +43,33 @@ def _plane(result: Result, across: str | None, up: str | None) -> tuple[int, int
         raise InputError("across and up must be two different constraints.")
     if vertical is None and len(result.study.tested) > 1:
         vertical = _constraint(result, None, horizontal)
-    return horizontal, vertical, leaderboard.preferred_positions(result.study, result.findings)
+    return horizontal, vertical, _held(result)
 
 
 def _answer(result: Result) -> go.Figure:
-    return selection.overview(result)
+    return _portfolio(result) if result.study.method.answer == "portfolio" else selection.overview(result)
 
 
 def _tradeoff(result: Result, across: str | None = None) -> go.Figure:
-    study = result.study
-    if study.method.answer == "feasibility":
-        raise InputError(f"'{study.procedure}' seeks no best system, so it has no trade-off. Use 'guided' or 'zak+'.")
     position = _constraint(result, across)
-    if study.method.answer == "portfolio":
-        return portfolio.tradeoff(Portfolio(result), position, leaderboard.preferred_positions(study, result.findings))
+    if result.study.method.answer == "portfolio":
+        return portfolio.tradeoff(Joint(result, result), position, _held(result))
     return tradeoff.picture(result, position)
+
+
+def _factors(result: Result, across: str | None = None, up: str | None = None) -> go.Figure:
+    land, varied = Landscape.of(result), factors.varied(result.study)
+    if land is None or not varied:
+        raise InputError("This figure needs a search for the best among systems with factors. Use figure('answer').")
+    named = [name for name in (across, up) if name is not None]
+    for name in named:
+        if name not in varied:
+            raise unknown("factor", name, varied)
+    if len(set(named)) < len(named):
+        raise InputError("across and up must be two different factors.")
+    others = (name for name in varied if name not in named)
+    horizontal = across or next(others, None)
+    return factors.factor_map(land, *(horizontal, up or next(others, None)) if horizontal else (varied[0], None))
 
 
 def _feasibility(result: Result, across: str | None = None, up: str | None = None) -> go.Figure:
@@ -58,7 +79,7 @@ def _feasibility(result: Result, across: str | None = None, up: str | None = Non
 def _portfolio(result: Result, across: str | None = None, up: str | None = None) -> go.Figure:
     if result.study.method.answer != "portfolio":
         raise InputError(f"'{result.study.procedure}' gives no portfolio. Use 'guided-portfolio' or 'fap+'.")
-    return portfolio.portfolio_map(Portfolio(result), *_plane(result, across, up))
+    return portfolio.portfolio_map(Joint(result, result), *_plane(result, across, up))
 
 
 def _trajectory(result: Result, system: str | None = None, measure: str | None = None) -> go.Figure:
@@ -74,6 +95,7 @@ def _trajectory(result: Result, system: str | None = None, measure: str | None =
 KINDS: dict[str, Callable[..., go.Figure]] = {
     "answer": _answer,
     "tradeoff": _tradeoff,
+    "factors": _factors,
     "feasibility": _feasibility,
     "portfolio": _portfolio,
     "trajectory": _trajectory,

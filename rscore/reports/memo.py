@@ -39,7 +39,7 @@ def standing(result: Result) -> str:
 
 def write(result: Result, portfolio: Joint | None = None) -> Memo:
     study, answer, land = result.study, sentences.answer(result), Landscape.of(result)
-    decision, risk, best = answer.details, [sentences.promise(result)], study.method.answer == "best"
+    decision, risk, best = answer.details, [sentences.promise(result, cost=False)], study.method.answer == "best"
     difference = portfolio.difference() if portfolio else ""
     if land and land.leader != NOBODY:
         # A portfolio may have settled the recommendation's own limits, and only earlier ones be open.
@@ -139,8 +139,9 @@ def _alternative(land: Landscape) -> tuple[int, list[str]]:
 
 def _price(land: Landscape, system: int) -> str:
     """From the estimates that stand beside it, so that a reader's subtraction comes out the same."""
-    objective, loss = land.objective, land.merit[land.leader] - land.merit[system]
-    if round(loss, phrases.decimals(objective)) <= 0:
+    objective = land.objective
+    ours, theirs = land.merit[[land.leader, system]].round(phrases.decimals(objective))
+    if (loss := ours - theirs) <= 0:
         return f"It has no clear price: its {objective.name} looks at least as good."
     small = ", which is less than you care about" if loss < objective.indifference else ""
     amount = phrases.change(objective, loss, unit=True).removeprefix("+")

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import rscore
+from rscore.basics import bundle
 from rscore.reports import sentences
 from tests.support import awkward_study, small_study
 
@@ -91,3 +92,14 @@ def test_the_file_name_chooses_the_report(tmp_path):
         result.report(tmp_path / "a.html", result)
     with pytest.raises(rscore.InputError, match="same question"):
         result.report(tmp_path / "a.html", rscore.run(small_study("fap+", confidence=0.9)))
+
+
+def test_the_map_of_factors_takes_its_axes_by_name():
+    result = rscore.judge(rscore.load_study(bundle.example_path("inventory")))
+    first, second = result.study.factors
+    usual, turned = (result.figure("factors", **options).layout for options in ({}, {"up": first}))
+    assert usual.xaxis.title.text == turned.yaxis.title.text != turned.xaxis.title.text
+    with pytest.raises(rscore.InputError, match=f"Did you mean '{second}'"):
+        result.figure("factors", across=f"{second}s")
+    with pytest.raises(rscore.InputError, match="systems with factors"):
+        rscore.run(small_study()).figure("factors")
