@@ -18,6 +18,7 @@ from rscore.runs import storage
 from tests.support import contract, small_study, studies
 
 RELEASED = Path(__file__).parent / "released"
+TORN = RELEASED / "format-2-torn.rscore"
 SAVED = storage.run_to_bytes(rscore.run(small_study()))
 
 
@@ -48,12 +49,39 @@ def test_a_saved_run_opens_whole(example, procedure, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
 
 
-@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.rscore")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted({*RELEASED.glob("*.rscore")} - {TORN}), ids=lambda path: path.stem)
 def test_files_of_every_released_format_open_and_resume(path):
     """These files are never made again: a new format version adds its own."""
     result = rscore.load_run(path)
     assert contract(result) == json.loads(path.with_suffix(".json").read_text())
-    assert contract(rscore.resume(result)) == contract(result)
+    size = result.store.ledger.size
+    assert contract(rscore.resume(result)) == contract(result) and result.store.ledger.size == size
+
+
+def test_a_released_journal_with_a_torn_end_resumes_to_the_unbroken_result():
+    opened = rscore.load_run(TORN)
+    assert opened.status == "cancelled" and opened.store.measures == ("x", "y", "spare")
+    assert len(opened.store.ledger.table()[1]) == TORN.read_bytes().count(b"}\n", TORN.read_bytes().index(b"journal"))
+    assert contract(rscore.resume(opened)) == json.loads(TORN.with_suffix(".json").read_text())
+
+
+def test_a_released_simulator_keeps_its_parameters_and_failures():
+    opened = rscore.load_run(RELEASED / "format-2-simulator.rscore")
+    assert repr([system["extra"] for system in opened.study.source.systems.values()]) == (
+        "[None, array([1.5, 2. ], dtype=float32)]"
+    )
+    assert all("ValueError: deadlock" in fault for fault in opened.store.ledger.faults.values())
+    assert "failed-runs" in [doubt.name for doubt in rscore.resume(opened).doubts]
+
+
+def test_a_measure_that_format_1_did_not_keep_is_simulated_and_is_no_failure():
+    def simulate(rng, mean):
+        return {"x": rng.normal(mean), "y": rng.normal(mean), "z": rng.normal(mean)}
+
+    opened = rscore.load_run(RELEASED / "format-1-simulator.rscore", function=simulate)
+    source = replace(opened.study.source, on_failure="skip")
+    study = replace(opened.study, source=source, objective=rscore.Objective("z", indifference=0.5))
+    assert rscore.run(study, reuse=opened).to_dict() == rscore.run(study).to_dict()
 
 
 @settings(max_examples=80)

@@ -13,5 +13,6 @@ def simulate(seed, mean, extra=None):
 
 
 if __name__ == "__main__":
+    sys.tracebacklimit = 0
     for name, value in simulate(int(sys.argv[1]), float(sys.argv[2])).items():
         print(f"{name}={value}")
