@@ -1,10 +1,12 @@
 """The home page: the present study's answer, and the ways to start another."""
 
-from rscore.ui import answer, best, frame, opening, widgets
+import streamlit as st
 
-space = frame.page("Home", "Which design should you pick?")
-widgets.caption(
-    f"rscore finds the best simulated system when your limits are negotiable. Showing “{space.work.title}”."
-)
-answer.answer_page(space, space.work.last, best.overview_body, brief=True)
-opening.starting_points(space)
+from rscore.ui import frame, home, opening
+
+space = frame.page("Home", "Which design should you pick?", shows="best")
+with st.container(horizontal=True, wrap=False, gap="medium"):
+    with st.container(gap="small"):
+        home.home_body(space)
+    with st.container(width=250, border=True):
+        opening.starting_points(space)

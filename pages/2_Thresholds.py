@@ -1,8 +1,10 @@
-from rscore.ui import frame, thresholds
+from rscore.ui import frame, naming, thresholds
 
 space = frame.page("Thresholds")
 thresholds.objective_editor(space)
 thresholds.constraints_editor(space)
+naming.formulas_editor(space)
 thresholds.preference_editor(space)
 thresholds.settings_editor(space)
+naming.names_editor(space)
 thresholds.next_steps()

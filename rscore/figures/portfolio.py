@@ -34,14 +34,14 @@ def portfolio_map(portfolio: Portfolio, across: int, up: int | None, held: Seque
         shade[row, column] = 0 if pick < 0 else 1 + fills[pick]
         labels[row, column] = portfolio.name(level)
         hints[row, column] = style.text(f"{phrases.level(study, level)}: {portfolio.name(level)}", 400)
-    room = 96 // min(plane.shape[1], 8)
+    room = 84 // min(plane.shape[1], 8)
     shown = style.one_per_region(labels, 8)
     colours = ["#f1f2f4", *style.FILLS]
     figure = style.plane(
         study.constraints[across],
         None if up is None else study.constraints[up],
         shade,
-        np.vectorize(lambda name: style.wrapped(name, room), otypes=[object])(shown),
+        np.vectorize(lambda name: style.wrapped(name, room, 3), otypes=[object])(shown),
         hints,
         (held[across], 0 if up is None else held[up]),
         colorscale=[[n / (len(colours) - 1), colour] for n, colour in enumerate(colours)],
@@ -87,4 +87,4 @@ def tradeoff(portfolio: Portfolio, across: int, held: Sequence[int], height: int
         marks(land, np.setdiff1d(members, winners), x, y, "looks best", **style.star(False)),
     ]
     lines = [upright_line(q, color=style.GREY, dash="dot", width=1) for q in thresholds[:: -(-len(thresholds) // 25)]]
-    return view.figure(traces, lines, placed(tags[:8], view, land.objective.sign), height)
+    return view.figure(traces, lines, placed(tags[:8], view, land.objective.sign, members), height)

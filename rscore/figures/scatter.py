@@ -10,7 +10,7 @@ from rscore.figures import style
 from rscore.question import phrases
 from rscore.runs.landscape import Landscape
 
-CROWD = 120  # with more marks, they are small and have no intervals, and hovering shows only the name
+CROWD = 120  # with more marks, they are small, and hovering shows only the name
 _FEW = 30  # systems, which stay in view unless they are very far out
 _DRAWN = 3_000  # the marks nearest to the view; more would only slow the browser
 Trace = dict[str, Any]
@@ -95,7 +95,7 @@ class View:
         return style.styled(
             go.Figure(traces, {"shapes": shapes, "annotations": notes}),
             height,
-            legend={"font": {"size": 11}, "itemsizing": "trace", "y": 1.01},
+            legend={"font": {"size": 11}, "y": 1.01},
             margin={"t": 24, "r": 12},
             xaxis=style.axis(land.study.tested[self._across], range=self.x_range, showgrid=False),
             yaxis=style.axis(land.objective, True, range=self.y_range, **style.ticks_within(self.y_range, self.y)),

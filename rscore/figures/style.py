@@ -37,10 +37,10 @@ def text(words: object, most: int = 200) -> str:
     return html.escape(words, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
 
 
-def wrapped(words: str, width: int) -> str:
-    """`text` on at most two lines. A cut name keeps its end, where a question mark may stand."""
+def wrapped(words: str, width: int, most: int = 2) -> str:
+    """`text` on at `most` so many lines. A cut name keeps its end, where a question mark may stand."""
     lines = textwrap.wrap(words, width)
-    return "<br>".join(map(text, lines if len(lines) <= 2 else [lines[0], f"…{words[1 - width :]}"]))
+    return "<br>".join(map(text, lines if len(lines) <= most else [*lines[: most - 1], f"…{words[1 - width :]}"]))
 
 
 def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rscore.basics.arrays import Ints
 from rscore.figures import style
 from rscore.figures.scatter import View
 
 _PLOT = 480, 280  # pixels: about the smallest that a plot is drawn
 _LETTER, _LINE, _WIDTH = 6.6, 17, 26
+_SPARED = 30
 _Box = tuple[float, float, float, float]
 
 
@@ -27,25 +29,36 @@ def _overlap(one: _Box, other: _Box) -> float:
     return max(across, 0) * max(up, 0)
 
 
-def placed(tags: Sequence[Tag], view: View, side: int) -> list[dict[str, Any]]:
-    """Annotations for `tags`, the most important first. They go above (`side` 1) or below where they can."""
+def placed(tags: Sequence[Tag], view: View, side: int, spare: Ints) -> list[dict[str, Any]]:
+    """Annotations for `tags`, the most important first. They go above (`side` 1) or below where they can.
+
+    They keep off the marks of the systems to `spare`, too, if there is a choice.
+    """
     axes = (view.x, view.x_range, _PLOT[0]), (view.y, view.y_range, _PLOT[1])
-    spots = [[(values[tag.system] - low) / (high - low) * size for values, (low, high), size in axes] for tag in tags]
+
+    def spot(system: int) -> list[float]:
+        return [float((values[system] - low) / (high - low) * size) for values, (low, high), size in axes]
+
+    spots = [spot(tag.system) for tag in tags]
     taken: list[_Box] = [(x - 9, y - 9, x + 9, y + 9) for x, y in spots]
+    spared = [(x - 5, y - 5, x + 5, y + 5) for x, y in map(spot, spare[view.inside[spare]][:_SPARED].tolist())]
     annotations = []
     for tag, (x, y) in zip(tags, spots, strict=True):
         if not (0 <= x <= _PLOT[0] and 0 <= y <= _PLOT[1]):
             continue
         words = style.wrapped(tag.words, _WIDTH)
         wide, high = min(len(tag.words), _WIDTH) * _LETTER / 2 + 6, (words.count("<br>") + 1) * _LINE / 2 + 3
-        options = []
+        options: list[tuple[int, int, float, float, _Box]] = []
         for lift in (18, -18, 42, -42, 66, -66, 90, -90):
             for shift in (0, -wide - 4, wide + 4):
                 rise = side * (lift + (high if lift > 0 else -high))
                 box = (x + shift - wide, y + rise - high, x + shift + wide, y + rise + high)
                 outside = 4 * wide * high - _overlap(box, (0, 0, *_PLOT))
-                options.append((round(outside + sum(_overlap(box, other) for other in taken)), shift, rise, box))
-        clash, shift, rise, box = min(options, key=lambda option: option[0])
+                clash = round(outside + sum(_overlap(box, other) for other in taken))
+                # Each mark that it would cover counts as much as standing one row further off.
+                bother = len(options) + 4 * sum(_overlap(box, other) > 0 for other in spared)
+                options.append((clash, bother, shift, rise, box))
+        clash, _, shift, rise, box = min(options)
         if tag.needed or not clash:
             taken.append(box)
             place = {"x": view.x[tag.system], "y": view.y[tag.system], "ax": shift, "ay": -rise, "standoff": 6}

@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from rscore.basics.arrays import Floats
+from rscore.basics.arrays import Floats, Ints
 from rscore.basics.errors import InputError
 from rscore.basics.grid import exact
 from rscore.figures import style
@@ -15,6 +15,7 @@ from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
 
 _NAMED_RIVALS, _RANKED = 4, 12
+_BARRED = 45  # with more systems in view, only the named ones and the frontier get their intervals
 _RIVAL = {"symbol": "diamond", "color": style.RED}
 
 
@@ -56,19 +57,28 @@ def _named(land: Landscape, compared: int) -> dict[int, Tag]:
 def _highlights(land: Landscape, x: Floats, y: Floats, compared: int) -> list[Trace]:
     traces = ring(land, land.baseline, x, y, style.BASELINE) + ring(land, compared, x, y, style.COMPARED)
     if land.leader != NOBODY:
-        name = "best" if land.proven else "looks best"
-        traces.append(marks(land, np.array([land.leader]), x, y, name, **style.star(land.proven)))
+        traces.append(marks(land, np.array([land.leader]), x, y, "", **style.star(land.proven)) | {"showlegend": False})
     return traces
+
+
+def _distinct(land: Landscape, front: Ints, x: Floats, band: float) -> Ints:
+    """The frontier without its steps that are too small to matter."""
+    kept = front[:1].tolist()
+    for system in front.tolist():
+        gain = land.merit[system] - land.merit[kept[-1]]
+        kept += [system] * bool(gain >= land.objective.indifference or abs(x[system] - x[kept[-1]]) >= band)
+    return np.array(kept, dtype=int)
 
 
 def _against_limit(land: Landscape, across: int, compared: int, height: int) -> go.Figure:
     constraint, limit, x, y = land.study.tested[across], land.limits[across], land.mean[across], land.mean[-1]
     front, tags, band = land.frontier(across), _named(land, compared), constraint.open_range(limit)
-    here = int(np.searchsorted(constraint.sign * x[front], constraint.sign * limit, "right"))
-    focus = np.array([*tags, *front[max(here - 2, 0) : here + 4]] or np.argsort(abs(x - limit))[:5], dtype=int)
+    steps = _distinct(land, front, x, band[1] - band[0])
+    here = int(np.searchsorted(constraint.sign * x[steps], constraint.sign * limit, "right"))
+    focus = np.array([*tags, *steps[max(here - 3, 0) : here + 3]] or np.argsort(abs(x - limit))[:5], dtype=int)
     view, named = View(land, across, focus, np.array([limit, *band])), np.array(list(tags), dtype=int)
 
-    barred = front if view.crowded else np.flatnonzero(view.inside)
+    barred = steps if view.inside.sum() > _BARRED else np.flatnonzero(view.inside)
     onward = [max(view.x_range[constraint.sign > 0], x[n], key=lambda end: constraint.sign * end) for n in front[-1:]]
     stairs = {"mode": "lines", "line": {"shape": "hv", "color": style.BLUE, "width": 1.5}, "hoverinfo": "skip"}
     traces = [
@@ -79,7 +89,7 @@ def _against_limit(land: Landscape, across: int, compared: int, height: int) -> 
     size = 6 if view.crowded else 9
     for kind, name, look in (
         (3, "misses another", {"symbol": "x-thin-open", "color": style.GREY, "opacity": 0.6, "size": size - 2}),
-        (2, "misses this limit", {"symbol": "circle-open", "color": style.GREY, "size": size}),
+        (2, "misses", {"symbol": "circle-open", "color": style.GREY, "size": size}),
         (1, "looks to meet", {"color": style.BLUE, "size": size}),
         (0, "rival", {"size": size, **_RIVAL}),
     ):
@@ -98,7 +108,7 @@ def _against_limit(land: Landscape, across: int, compared: int, height: int) -> 
         "showarrow": False,
         "font": {"size": 12},
     }
-    return view.figure(traces, shapes, [note, *placed(list(tags.values()), view, land.objective.sign)], height)
+    return view.figure(traces, shapes, [note, *placed(list(tags.values()), view, land.objective.sign, steps)], height)
 
 
 def _ranking(land: Landscape, compared: int, height: int) -> go.Figure:

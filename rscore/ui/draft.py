@@ -1,90 +1,44 @@
 """A study as it is being typed, mistakes and all."""
 
+import copy
 import re
-import uuid
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from rscore.advice import preview
+import numpy as np
+
 from rscore.basics import settings
 from rscore.basics.errors import InputError
-from rscore.basics.grid import exact, format_grid, parse_number
-from rscore.question.methods import MAIN, Answer
-from rscore.question.preference import Preference
-from rscore.question.study import Constraint, Objective, Study
-from rscore.sources import RecordedSource, Source
+from rscore.basics.grid import exact, parse_number
+from rscore.question.methods import GUIDED, MAIN, METHODS, Answer
+from rscore.question.parts import Label
+from rscore.question.preference import Preference, build_levels
+from rscore.question.study import Objective, Study
+from rscore.sources import Model, RecordedSource, Source
+from rscore.ui.draft_parts import ConstraintDraft, FormulaDraft, Keyed, LabelDraft, ObjectiveDraft
 
 OWN = "own"
 MANY_SYSTEMS = 50
-_COPIED = ("initial_replications", "seed", "boundary", "boundary_c", "split", "batch_size", "max_replications")
+_COPIED = ("seed", "boundary", "boundary_c", "split", "batch_size", "max_replications", "baseline")
 
 
-def _identity() -> str:
-    return uuid.uuid4().hex
-
-
-@dataclass
-class ObjectiveDraft:
-    measure: str | None = None
-    goal: str = "max"
-    indifference: str = ""
-    key: str = field(default_factory=_identity)
-
-    def build(self) -> Objective | None:
-        if self.measure is None:
-            return None
-        typed: Any = self.indifference
-        return Objective(self.measure, goal=self.goal, indifference=typed)
-
-    def suggest(self, spreads: preview.Spreads) -> None:
-        if self.measure in spreads:
-            self.indifference = exact(preview.starting_tolerance(spreads[self.measure]))
+def _usual_first_stage(procedure: str) -> int:
+    return 5 if METHODS[procedure].guided else 20
 
 
 @dataclass
-class ConstraintDraft:
-    measure: str
-    direction: str = "at_most"
-    thresholds: str = ""
-    tolerance: str = ""
-    probability: bool = False
-    odds_ratio: str = "1.2"
-    key: str = field(default_factory=_identity)
+class Draft(Keyed):
+    """With no `initial_replications`, each method takes its usual first stage, or as much of it as is recorded."""
 
-    @classmethod
-    def of(cls, constraint: Constraint) -> Self:
-        draft = cls(constraint.measure, constraint.direction, format_grid(constraint.thresholds, constraint.percent))
-        if constraint.odds_ratio:
-            draft.probability, draft.odds_ratio = True, exact(constraint.odds_ratio)
-        if constraint.tolerance:
-            draft.tolerance = exact(constraint.tolerance, constraint.percent)
-        return draft
-
-    def build(self) -> Constraint:
-        keys: dict[str, Any] = {"odds_ratio": self.odds_ratio} if self.probability else {"tolerance": self.tolerance}
-        keys[self.direction] = self.thresholds
-        return Constraint(self.measure, **keys)
-
-    def suggest(self, spreads: preview.Spreads) -> None:
-        if self.measure in spreads:
-            table = spreads[self.measure]
-            binary, grid = bool(table["binary"].all()), preview.starting_thresholds(table)
-            grid = ([threshold for threshold in grid if 0 < threshold < 1] or [0.05, 0.5]) if binary else grid
-            self.probability = self.probability and binary
-            self.thresholds = format_grid(grid[:: 1 if self.direction == "at_most" else -1], binary)
-            self.tolerance = exact(preview.starting_tolerance(table), binary)
-
-
-@dataclass
-class Draft:
-    source: Source
+    source: Source = field(repr=False)
     objective: ObjectiveDraft = field(default_factory=ObjectiveDraft)
     constraints: list[ConstraintDraft] = field(default_factory=list)
     preference: str = "ranked"
     own_levels: str = ""
     confidence: str = "95%"
-    initial_replications: int = 20
+    initial_replications: int | None = None
     seed: int = 1
     boundary: str = "triangular"
     boundary_c: int = 1
@@ -92,22 +46,42 @@ class Draft:
     common_random_numbers: bool = False
     batch_size: int = 1
     max_replications: int = 100_000_000
+    title: str = ""
+    labels: dict[str, LabelDraft] = field(default_factory=dict, repr=False)
+    formulas: list[FormulaDraft] = field(default_factory=list)
+    baseline: str | None = None
+    only: str = ""
     # The procedure for each kind of answer.
     feasibility: str = MAIN["feasibility"]
     best: str = MAIN["best"]
     portfolio: str = MAIN["portfolio"]
-    key: str = field(default_factory=_identity)
+
+    def __post_init__(self) -> None:
+        self._attempts: dict[Answer, tuple[Source, str, Study | InputError]] = {}
+
+    @classmethod
+    def blank(cls, source: Source) -> Self:
+        """No question yet, and the methods that suit the source."""
+        draft = cls(source, common_random_numbers=isinstance(source, RecordedSource))
+        if not isinstance(source, Model):
+            draft.best, draft.portfolio, draft.boundary = GUIDED["best"], GUIDED["portfolio"], "robust"
+        return draft
 
     @classmethod
     def of(cls, study: Study) -> Self:
-        draft = cls(study.source, constraints=[ConstraintDraft.of(c) for c in study.constraints])
+        draft = cls.blank(study.source)
+        draft.constraints = [ConstraintDraft.of(constraint) for constraint in study.constraints]
         for name in _COPIED:
             setattr(draft, name, getattr(study, name))
+        if study.method.guided:
+            draft.best, draft.portfolio = GUIDED["best"], GUIDED["portfolio"]
         setattr(draft, study.method.answer, study.procedure)
-        draft.confidence, draft.common_random_numbers = (
-            exact(study.confidence, True),
-            bool(study.common_random_numbers),
-        )
+        if study.initial_replications != _usual_first_stage(study.procedure):
+            draft.initial_replications = study.initial_replications
+        draft.confidence, draft.common_random_numbers = exact(study.confidence, True), bool(study.common_random_numbers)
+        draft.title, draft.only = study.title or "", study.only or ""
+        draft.formulas = [FormulaDraft(name, text) for name, text in study.formulas.items()]
+        draft.labels = {name: LabelDraft(label.name, label.unit) for name, label in study.labels.items()}
         if objective := study.objective:
             indifference = exact(objective.indifference, objective.percent)
             draft.objective = ObjectiveDraft(objective.measure, objective.goal, indifference)
@@ -117,78 +91,177 @@ class Draft:
             draft.preference, draft.own_levels = OWN, levels_text(study)
         return draft
 
-    def study(self, answer: Answer) -> Study:
-        """The study for one kind of answer. Raises InputError while anything in it is wrong."""
-        return Study(
-            procedure=getattr(self, answer),
-            source=self.source,
-            objective=self.objective.build(),
-            constraints=[constraint.build() for constraint in self.constraints],
-            preference=self._preference(),
-            confidence=settings.CONFIDENCE.check(self.confidence),
-            common_random_numbers=self.common_random_numbers,
-            **{name: getattr(self, name) for name in _COPIED},
+    def copy(self, source: Source | None = None) -> Self:
+        """The same question, of the same or another source."""
+        return copy.deepcopy(self, {id(self.source): source or self.source, id(self._attempts): {}})
+
+    def procedure(self, answer: Answer) -> str:
+        """The one chosen, unless it needs a constraint and there is none."""
+        return (
+            GUIDED["best"] if answer == "best" and not self.constraints and self.best != "kn" else getattr(self, answer)
         )
+
+    def study(self, answer: Answer, procedure: str | None = None) -> Study:
+        """The study for one kind of answer. Raises InputError while anything in it is wrong."""
+        procedure = procedure or self.procedure(answer)
+        keys: dict[str, Any] = {
+            "procedure": procedure,
+            "objective": self.objective.build(),
+            "constraints": [constraint.build() for constraint in self.constraints],
+            "preference": self._preference(),
+            "confidence": settings.CONFIDENCE.check(self.confidence),
+            "title": self.title.strip() or None,
+            "labels": self._labels(),
+            "only": self.only if self.only.strip() else None,
+            **{name: getattr(self, name) for name in _COPIED},
+            **self._replications(),
+        }
+        try:
+            return Study(initial_replications=self.initial_replications or _usual_first_stage(procedure), **keys)
+        except InputError as error:
+            if self.initial_replications or error.field != "initial_replications":
+                raise
+            shortest = Study(initial_replications=2, **keys)
+            if not shortest.records:
+                raise
+        fewest = int(shortest.usable.counts[shortest.positions].min()) // self.batch_size
+        return Study(initial_replications=min(fewest, _usual_first_stage(procedure)), **keys)
+
+    def check(self) -> None:
+        """Raise InputError if the question itself is wrong, whatever the method."""
+        answer: Answer = "feasibility" if self.objective.measure is None else "best"
+        self.study(answer, (MAIN | GUIDED)[answer])
+
+    @property
+    def typed(self) -> str:
+        """Equal for two drafts that say the same of one source."""
+        return repr((self, {name: label for name, label in self.labels.items() if label.name or label.unit}))
 
     def attempt(self, answer: Answer) -> Study | InputError:
-        try:
-            return self.study(answer)
-        except InputError as error:
-            return error
+        """The same, with the error in place of the study. A page asks often, so the last one is remembered."""
+        typed, known = self.typed, self._attempts.get(answer)
+        if known is None or known[0] is not self.source or known[1] != typed:
+            try:
+                known = self.source, typed, self.study(answer)
+            except InputError as error:
+                known = self.source, typed, error.with_traceback(None)
+            self._attempts[answer] = known
+        return known[2]
 
-    def probe(self, measures: Sequence[str]) -> Study:
-        """A study that uses `measures` and is never wrong, for sampling them."""
-        return Study(
-            procedure="rf",
-            source=self.source,
-            constraints=[Constraint(measure, at_most=0, tolerance=1) for measure in measures],
-            seed=self.seed,
-            common_random_numbers=self.common_random_numbers,
-        )
+    def probe(self, measure: str) -> Study:
+        """A study of one measure, whatever is wrong with the question. Raises InputError if it cannot be made."""
+        objective, keys = Objective(measure, indifference=1), self._replications()
+        return Study(procedure="guided", objective=objective, seed=self.seed, baseline=self.baseline, **keys)
+
+    def _replications(self) -> dict[str, Any]:
+        """The keys that say where values come from. A formula with no text yet is passed over."""
+        names = settings.names("formulas", [formula.name for formula in self.formulas])
+        formulas = {name: formula.text for name, formula in zip(names, self.formulas, strict=True) if formula.text}
+        return {"source": self.source, "common_random_numbers": self.common_random_numbers, "formulas": formulas}
+
+    def _labels(self) -> dict[str, Label]:
+        """Those that say something, of names that still exist."""
+        labels = {name: Label(one.name, one.unit) for name, one in self.labels.items() if one.name or one.unit}
+        if not labels or self.source.measure_names is None:
+            return labels
+        made = (formula.name for formula in self.formulas if formula.text)
+        known = {*self.source.measure_names, *made, *self.used_measures, *self.source.factors}
+        return {name: label for name, label in labels.items() if name in known or name in self.source.system_names}
+
+    def called(self, name: str) -> str:
+        return (self.labels[name].name if name in self.labels else "") or name
 
     def _preference(self) -> Preference:
-        if self.preference != OWN:
-            return self.preference
+        if self.preference != OWN or not self.constraints:
+            return self.preference.replace(OWN, "ranked")
         with settings.blame("Your list of levels", "preference"):
             lines = filter(str.strip, self.own_levels.splitlines())
-            return [[parse_number(word) for word in re.split("[,;]", line)] for line in lines]
+            levels = [[parse_number(word) for word in re.split("[,;]", line)] for line in lines]
+        if not self.moved:
+            return levels
+        typed = [constraint.as_typed() for constraint in self.constraints]
+        build_levels(levels, [constraint.thresholds for constraint in typed])
+        signs = np.array([constraint.sign for constraint in typed])
+        asked = signs * [constraint.build().thresholds[0] for constraint in self.constraints]
+        kept = [asked]  # then each level of the list, no tighter than that, unless an earlier one is as loose
+        for level in np.maximum(signs * np.array(levels), asked):
+            if not (np.array(kept) >= level).all(axis=1).any():
+                kept.append(level)
+        return (signs * np.array(kept)).tolist()
 
-    def swap_level_columns(self, one: int, other: int) -> None:
-        """Keep the own list of levels true when two constraints change places."""
+    @property
+    def moved(self) -> bool:
+        return any(constraint.limit is not None for constraint in self.constraints)
+
+    def move(self, limits: Sequence[float | None]) -> None:
+        for constraint, limit in zip(self.constraints, limits, strict=True):
+            constraint.limit = limit
+
+    def put_back(self) -> None:
+        self.move([None] * len(self.constraints))
+
+    def promote(self, constraint: ConstraintDraft) -> None:
+        """Make a constraint more important than the one before it, and keep the own list of levels true."""
+        here = self.constraints.index(constraint) if constraint in self.constraints else 0
         rows = [[word.strip() for word in re.split("[,;]", line)] for line in self.own_levels.splitlines()]
-        for row in rows:
-            if len(row) > max(one, other):
-                row[one], row[other] = row[other], row[one]
+        lists: list[list[Any]] = [self.constraints, *rows]
+        for listed in lists:
+            if 0 < here < len(listed):
+                listed[here - 1], listed[here] = listed[here], listed[here - 1]
         self.own_levels = "\n".join(map(", ".join, rows))
+
+    def remove(self, constraint: ConstraintDraft) -> None:
+        self.constraints = [other for other in self.constraints if other is not constraint]
+
+    def rename(self, old: str, new: str) -> None:
+        """After a formula has had its name changed."""
+        parts: list[ObjectiveDraft | ConstraintDraft] = [self.objective, *self.constraints]
+        for part in parts:
+            if part.measure == old:
+                part.measure = new
+        if old in self.labels:
+            self.labels[new] = self.labels.pop(old)
 
     @property
     def used_measures(self) -> list[str]:
-        return list(filter(None, [self.objective.measure, *(constraint.measure for constraint in self.constraints)]))
+        used = [self.objective.measure, *(constraint.measure for constraint in self.constraints)]
+        return list(dict.fromkeys(filter(None, used)))
 
     @property
-    def measures(self) -> list[str]:
-        """The source's measures, and any others that the draft names."""
-        return list(dict.fromkeys([*(self.source.measure_names or ()), *self.used_measures]))
+    def favours_robust(self) -> bool:
+        return not isinstance(self.source, Model) or len(self.source.system_names) >= MANY_SYSTEMS
 
-    @property
-    def favours_adaptive(self) -> bool:
-        return isinstance(self.source, RecordedSource) or len(self.source.system_names) >= MANY_SYSTEMS
+    def carried_to(self, source: Source) -> "Draft":
+        """The same question of other systems, as far as it applies to them. Nothing is made up for the rest."""
+        draft = self.copy(source)
+        draft.baseline = self.baseline if self.baseline in source.system_names else None
+        listed, draft.formulas = draft.formulas, []
+        for formula in listed * 2:  # twice, since one may be made from a later one
+            if formula not in draft.formulas:
+                draft.formulas.append(formula)
+                draft.formulas = draft.formulas if draft._applies(formula.name) else draft.formulas[:-1]
+        shared = [measure for measure in self.used_measures if draft._applies(measure)]
+        # One shared name, such as "cost", does not make an example's limits fit somebody's data.
+        if not shared or (shared != self.used_measures and source.kind != self.source.kind):
+            return Draft.blank(source)
+        draft.formulas = [formula for formula in listed if formula in draft.formulas]
+        draft.constraints = [constraint for constraint in draft.constraints if constraint.measure in shared]
+        draft.objective = draft.objective if draft.objective.measure in shared else ObjectiveDraft()
+        if len(draft.constraints) != len(self.constraints) and draft.preference == OWN:
+            draft.preference = "ranked"
+        try:
+            draft.probe(shared[0]).recipes.chosen(draft.only)
+        except InputError:
+            draft.only = ""
+        if source.kind != self.source.kind:
+            for name in ("title", "best", "portfolio", "boundary", "common_random_numbers", "initial_replications"):
+                setattr(draft, name, getattr(Draft.blank(source), name))
+        return draft
 
-    def fit_to(self, spreads: preview.Spreads) -> None:
-        """After a change of source: keep what still applies, and fill the gaps with starting values."""
-        self.constraints = [constraint for constraint in self.constraints if constraint.measure in spreads]
-        varied = sorted(spreads, key=lambda measure: not (spreads[measure]["deviation"] > 0).any())
-        if self.objective.measure not in spreads:
-            self.objective = ObjectiveDraft(varied[0])
-            self.objective.suggest(spreads)
-        if not self.constraints:
-            others = [measure for measure in varied if measure != self.objective.measure]
-            self.constraints, self.preference = (
-                [ConstraintDraft(measure) for measure in others[:2] or varied],
-                "ranked",
-            )
-            for constraint in self.constraints:
-                constraint.suggest(spreads)
+    def _applies(self, measure: str) -> bool:
+        with suppress(InputError):
+            return bool(self.probe(measure))
+        return False
 
 
 def levels_text(study: Study, most: int | None = None) -> str:

@@ -1,4 +1,4 @@
-"""The Feasibility page: who meets what, and what-if questions on a finished run."""
+"""The Feasibility page: who meets what, and more thresholds for a finished run."""
 
 from typing import Any
 
@@ -42,7 +42,7 @@ def feasibility_body(space: Workspace, result: Result) -> None:
         )
         widgets.chart(feasibility.count_map(result, across, up, held), "counts")
     if space.work.is_current(result):
-        _what_if(space, result, held, states)
+        _next_pass(space, result, held, states)
     _matrix(result)
 
 
@@ -78,21 +78,20 @@ def _dress(table: pd.DataFrame) -> Any:
 def _matrix(result: Result) -> None:
     study = result.study
     st.subheader("Every system against every threshold", anchor=False)
-    measures = [constraint.measure for constraint in study.constraints]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        position = measures.index(st.selectbox("Constraint", measures, width=320))
+        position = widgets.constraint_box(study, "Constraint", width=320)
         constraint = study.constraints[position]
         order = np.argsort(
             constraint.sign * leaderboard.means(study, result.findings, constraint.measure), kind="stable"
         )
         matrix = tables.feasibility(study, result.findings, position).iloc[order]
         matrix = widgets.system_filter(matrix, study, "matrix")
-    widgets.table(matrix, "feasibility", dress=_dress)
+    widgets.table(matrix, "feasibility", study, _dress)
     if len(study.systems) > 10:
         widgets.chart(feasibility.threshold_bars(result, position), "bars")
 
 
-def _what_if(space: Workspace, result: Result, held: list[int], states: np.ndarray) -> None:
+def _next_pass(space: Workspace, result: Result, held: list[int], states: np.ndarray) -> None:
     study, key = result.study, f"pass/{id(result)}"
     if study.procedure not in passes.IN_PASSES:
         return
@@ -107,11 +106,11 @@ def _what_if(space: Workspace, result: Result, held: list[int], states: np.ndarr
     def submit() -> None:
         add, prune = {}, st.session_state[f"{key}/prune"] and kept
         try:
-            for n, constraint in enumerate(study.constraints):
+            for n, (name, constraint) in enumerate(zip(study.constraint_names, study.constraints, strict=True)):
                 if text := st.session_state[f"{key}/{n}"].strip():
-                    with blame(constraint.measure):
-                        add[constraint.measure] = parse_grid(text)
-                    constraint.with_thresholds(constraint.thresholds + add[constraint.measure])
+                    with blame(constraint.name):
+                        add[name] = parse_grid(text)
+                    constraint.with_thresholds(constraint.thresholds + add[name])
             if not add and not prune:
                 raise InputError("Type at least one new threshold, or choose to prune.")
         except InputError as error:
@@ -119,11 +118,11 @@ def _what_if(space: Workspace, result: Result, held: list[int], states: np.ndarr
         else:
             space.resume(result, add=add, systems=prune or None)
 
-    st.subheader("What if? Add thresholds without starting again", anchor=False)
+    st.subheader("Add thresholds without starting again", anchor=False)
     with st.container(border=True):
         with st.container(horizontal=True):
-            for n, constraint in enumerate(study.constraints):
-                st.text_input(widgets.plain(f"More thresholds for {constraint.measure}"), key=f"{key}/{n}")
+            for n, name in enumerate(widgets.constraint_labels(study).values()):
+                st.text_input(widgets.plain(f"More thresholds for {name}"), key=f"{key}/{n}")
         prune = (
             f"Prune: from now on, ask only about the {counted(len(kept), 'system')} that may meet "
             f"{phrases.limits_at(study.constraints, held)}"

@@ -5,28 +5,37 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from rscore.sampling.pace import Pace
 from rscore.sampling.sampler import Progress
 
 
 class Job:
-    """`work` runs on the thread and gets the job; `finish` later runs on the page, with what it returned."""
+    """`work` runs on the thread and gets the job. It is cancelled when the last browser that follows it leaves."""
 
-    def __init__(self, title: str, work: Callable[["Job"], Any], finish: Callable[[Any], None]) -> None:
-        self.title, self.finish = title, finish
+    def __init__(self, title: str, work: Callable[["Job"], Any]) -> None:
+        self.title = title
         self.cancel, self.done = threading.Event(), threading.Event()
         self.share, self.text = 0.0, "Starting"
+        self.pace: Pace | None = None
         self.value: Any = None
         self.error: Exception | None = None
-        self.started = time.monotonic()
+        self.started, self.followers = time.monotonic(), 0
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
 
     def _run(self, work: Callable[["Job"], Any]) -> None:
         try:
             self.value = work(self)
+        except MemoryError:
+            self.error = MemoryError()  # without the traceback, which holds all that was allocated
         except Exception as error:  # shown on the page
             self.error = error
         finally:
             self.done.set()
+
+    def leave(self) -> None:
+        self.followers -= 1
+        if self.followers <= 0:
+            self.cancel.set()
 
     def report(self, progress: Progress) -> None:
         self.share = 1 - progress.running / progress.systems
@@ -34,3 +43,6 @@ class Job:
             f"{progress.replications:,} replications; "
             f"{progress.running:,} of {progress.systems:,} systems still running"
         )
+
+    def watch(self, pace: Pace) -> None:
+        self.pace = pace

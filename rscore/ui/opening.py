@@ -1,40 +1,35 @@
 """Starting from an example, a study file, a saved run or uploaded data."""
 
-import copy
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from rscore.basics import bundle
 from rscore.basics.errors import InputError, listing
-from rscore.question.study_file import load_study, read_uploaded_study
+from rscore.question.study_file import read_uploaded_study
 from rscore.readers import DataFile
 from rscore.runs import storage
 from rscore.sources import RecordedSource, Source
-from rscore.ui import widgets
-from rscore.ui.draft import Draft
-from rscore.ui.workspace import Work, Workspace
+from rscore.ui import session, widgets
+from rscore.ui.work import Work
+from rscore.ui.workspace import Workspace
+
+_TOO_LARGE = "There is not enough memory to read this. Upload fewer files, or only the columns that you need."
 
 
 def use_source(space: Workspace, source: Source, title: str, files: list[DataFile] | None = None) -> None:
     """Put the present question to other systems, as far as it applies to them."""
-    old, measures = space.work, set(source.measure_names or ())
-    shared = [measure in measures for measure in old.draft.used_measures]
-    # One shared name, such as "cost", does not make an example's limits fit somebody's data.
-    related = all(shared) or (any(shared) and source.kind == old.draft.source.kind)
-    draft = copy.deepcopy(old.draft, {id(old.draft.source): source}) if related else Draft(source)
-    work = Work(title, draft, old.last, dict(old.results) if related else {}, files or [])
-    if isinstance(source, RecordedSource) and not (related and isinstance(old.draft.source, RecordedSource)):
-        draft.common_random_numbers, draft.boundary = True, "adaptive"
-    draft.fit_to(work.spreads)
+    old, draft = space.work, space.work.draft.carried_to(source)
+    work = Work(title, draft, files=files or [])
+    if draft.used_measures:
+        work.last, work.results = old.last, dict(old.results)
+        work.viewpoint.asking = old.viewpoint.asking or draft.used_measures != old.draft.used_measures
+    if title == old.title:  # the same data, read another way
+        work.scenarios = list(old.scenarios)
+    elif isinstance(source, RecordedSource):
+        draft.title = ""
     space.switch(work)
-    if isinstance(source, RecordedSource):
-        fewest = int(source.usable(draft.used_measures, draft.common_random_numbers).counts.min()) // draft.batch_size
-        if 2 <= fewest < draft.initial_replications:
-            draft.initial_replications = fewest
-            space.messages.append(
-                ("info", f"Some systems have only {fewest} replications, so the first stage was lowered to {fewest}.")
-            )
 
 
 def read_data(space: Workspace, files: list[DataFile], **options: Any) -> None:
@@ -42,6 +37,8 @@ def read_data(space: Workspace, files: list[DataFile], **options: Any) -> None:
         use_source(space, RecordedSource.from_files(files, **options), listing([file.name for file in files], 1), files)
     except InputError as error:
         space.unread = files, error
+    except MemoryError:
+        space.messages.append(("error", _TOO_LARGE))
 
 
 def _open_upload(space: Workspace, key: str) -> None:
@@ -50,9 +47,13 @@ def _open_upload(space: Workspace, key: str) -> None:
         f for f in files if f.name.lower().endswith((".toml", storage.SUFFIX)) or storage.is_saved_run(f.content)
     ]
     if not studies:
+        before = space.work
         if files:
             read_data(space, files)
-            space.destination = "Systems"  # to see how it was read
+        if space.unread:
+            space.destination = "Systems"  # to point at the table
+        elif space.work is not before and st.session_state["page"] == "Home":
+            space.destination = "What if"
         return
     file = studies[-1]
     try:
@@ -61,8 +62,8 @@ def _open_upload(space: Workspace, key: str) -> None:
             space.run(space.work.last)
         else:
             space.open(file.name, storage.read_uploaded_run(file))
-    except InputError as error:
-        st.session_state[f"{key}-error"] = error
+    except (InputError, MemoryError) as error:
+        st.session_state[f"{key}-error"] = str(error) if isinstance(error, InputError) else _TOO_LARGE
 
 
 def uploader(space: Workspace, label: str, key: str, help_text: str) -> None:
@@ -70,44 +71,56 @@ def uploader(space: Workspace, label: str, key: str, help_text: str) -> None:
     st.file_uploader(
         label, key=key, accept_multiple_files=True, on_change=_open_upload, args=(space, key), help=help_text
     )
-    widgets.problem(st.session_state.pop(f"{key}-error", None))
+    if error := st.session_state.pop(f"{key}-error", None):
+        st.error(widgets.plain(error), icon=":material/error:")  # it is about a file, so it names the file's keys
+
+
+def _open_file(space: Workspace, title: str, path: Path) -> None:
+    store = space.work.store
+    try:
+        space.open(title, storage.load_either(path))
+    except InputError as error:
+        space.messages.append(("error", str(error)))
+        return
+    if not space.work.results:
+        space.work.store = store
+        space.run(space.work.last)
 
 
 def _open_example(space: Workspace) -> None:
     name, st.session_state["example"] = st.session_state["example"], None
     if name in bundle.EXAMPLES:
-        space.open(bundle.EXAMPLES[name], load_study(bundle.example_path(name)))
+        _open_file(space, bundle.EXAMPLES[name], bundle.example_path(name))
         more = bundle.example_path(name).with_name(f"{name}-more.csv")
         space.work.sequel = [DataFile.from_path(more)] if more.is_file() else []
-        space.run(space.work.last)
 
 
 def starting_points(space: Workspace) -> None:
     st.subheader("Ask your own question", anchor=False)
-    example, data, study = st.columns(3, gap="medium")
-    with example:
-        st.selectbox(
-            "Pick an example",
-            list(bundle.EXAMPLES),
-            None,
-            bundle.EXAMPLES.__getitem__,
-            "example",
-            on_change=_open_example,
-            args=(space,),
-            placeholder="Choose one",
-        )
-        widgets.link("Thresholds", "Or change this study's limits", icon=":material/tune:")
-    with data:
-        uploader(
-            space,
-            "Upload your replications",
-            "home-data",
-            "CSV, TSV, Excel or Parquet, as your simulation tool wrote them.",
-        )
-    with study:
-        uploader(
-            space,
-            "Open a study or a saved run",
-            "home-study",
-            "A .toml study with any data files that it names, or a .rscore run.",
+    uploader(
+        space,
+        "Upload your replications",
+        "home-data",
+        "CSV, TSV, Excel or Parquet, as your simulation tool wrote them. A saved run works too, and so does a study "
+        "file together with any data that it names.",
+    )
+    st.caption("A spreadsheet or your tool's export, a study file or a saved run.")
+    st.selectbox(
+        "Or try an example",
+        list(bundle.EXAMPLES),
+        None,
+        bundle.EXAMPLES.__getitem__,
+        "example",
+        on_change=_open_example,
+        args=(space,),
+        placeholder="Choose one",
+    )
+    if path := session.launched():
+        st.button(
+            widgets.plain(f"Open {path.name} again"),
+            on_click=_open_file,
+            args=(space, path.name, path),
+            help="Reads the file that the dashboard was started with, as it is now.",
+            icon=":material/refresh:",
+            type="tertiary",
         )

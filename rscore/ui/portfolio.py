@@ -14,82 +14,73 @@ from rscore.ui.workspace import Workspace
 
 def portfolio_body(space: Workspace, result: Result) -> None:
     study, portfolio = result.study, Portfolio(result)
-    with st.container(border=True, key="what-if"):
-        held = widgets.threshold_sliders(study, study.levels[portfolio.preferred].tolist(), "portfolio")
-        _best_there(portfolio, held)
-
-    st.subheader("The best system under each set of limits", anchor=False)
-    across, up = widgets.two_axes(study, "map")
-    widgets.chart(portfolio_map(portfolio, across, up, held), "map")
-    notes = [widgets.held_note(study, across, up, held)]
-    if not portfolio.decided.all():
-        notes.append("A name with a question mark is only the leader so far, and is not guaranteed.")
-    if (portfolio.decided & (portfolio.picks < 0)).any():
-        notes.append("“None” means that no system meets those limits.")
-    widgets.caption(" ".join(notes))
+    if study.level_count == 1:
+        st.info("Each limit has only one threshold, so there is nothing to relax.")
+        widgets.link("Thresholds", "List more, or let the data suggest some", icon=":material/rule:")
+        return
+    with st.container(horizontal=True, gap="medium", key="portfolio"):
+        with st.container(width=280, gap="xsmall"):
+            held = widgets.threshold_sliders(study, study.levels[portfolio.preferred].tolist(), "portfolio", across=1)
+            _best_there(portfolio, held)
+        with st.container(gap="xsmall", key="plot"):
+            across, up = widgets.two_axes(study, "map")
+            widgets.chart(portfolio_map(portfolio, across, up, held), "map")
+            notes = [
+                "The best system under each set of limits, with yours outlined."
+                + widgets.held_note(study, across, up, held)
+            ]
+            notes += ["A question mark means that it only looks so, and is not proven."] * (not portfolio.decided.all())
+            widgets.caption(" ".join(notes))
 
     if (portfolio.picks[:-1] >= 0).any():
-        st.subheader("What each relaxation buys", anchor=False)
-        st.caption(
-            "Each picture relaxes one limit from the position of the sliders above. Dotted lines are thresholds; "
-            "gains are estimates."
-        )
-        for start in range(0, len(held), 2):
-            for n, column in zip(range(start, len(held)), st.columns(min(len(held), 2), gap="large"), strict=False):
-                with column:
-                    widgets.chart(tradeoff(portfolio, n, held), f"tradeoff-{n}")
-        if len(gains := portfolio.gains(held)):
-            widgets.table(gains, "gains", rows=6)
-        st.subheader("How many levels each system wins", anchor=False)
-        widgets.table(portfolio.wins(), "wins")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader("What each relaxation buys", anchor=False, width="content")
+            many = len(held) > 1
+            relaxed = widgets.constraint_box(study, "Relax", width=240, label_visibility="collapsed") if many else 0
+        picture, table = st.columns([5, 6], gap="medium")
+        with picture:
+            widgets.chart(tradeoff(portfolio, relaxed, held, 340), "tradeoff")
+        with table:
+            if len(gains := portfolio.gains(held)):
+                widgets.table(gains.iloc[:, [0, 1, 3, 2]], "gains", rows=7)
+            words = "Gains are estimates." if len(gains) else "No such step changes the best system."
+            st.caption(f"One limit relaxes and the others stay at the sliders. {words}")
 
-    st.subheader("Every level", anchor=False)
-    table = result.portfolio_table()
-    unmet = table["outcome"] == "none feasible"
-    hide = unmet.any() and st.toggle(
-        f"Hide the {counted(int(unmet.sum()), 'level')} that no system meets", not unmet[:-1].all()
-    )
-    widgets.table(table[~unmet] if hide else table, "portfolio", study)
-    st.caption("The last level has no limits.")
+    with st.expander("Every set of limits, and how many each system wins"):
+        if len(wins := portfolio.wins()):
+            st.caption("Winning many sets of limits does not make a system the best: that depends on which you prefer.")
+            names = {"system": "system", "won": "sets of limits won", "led": "led, not proven"}
+            widgets.table(wins[list(names)].rename(columns=names), "wins", rows=5)
+        every = result.portfolio_table()
+        unmet = every["outcome"] == "none feasible"
+        hide = unmet.any() and st.toggle(
+            f"Hide the {counted(int(unmet.sum()), 'level')} that no system meets", not unmet[:-1].all()
+        )
+        widgets.table(every[~unmet] if hide else every, "portfolio", study)
+        st.caption("The last level has no limits.")
 
 
 def _best_there(portfolio: Portfolio, held: list[int]) -> None:
     result, study = portfolio.result, portfolio.result.study
-    level, base = portfolio.level_within(held), portfolio.preferred
+    level, base = portfolio.level_within(held), portfolio.picks[portfolio.preferred]
     if level is None or study.levels[level].tolist() != held:
-        fallback = "" if level is None else f" Shown is the best of the tighter levels: {phrases.level(study, level)}."
-        st.info(
-            widgets.plain(
-                f"These limits are not a level of your preference order, so no best was sought for them.{fallback}"
-            )
-        )
+        fallback = "" if level is None else f" Shown is the best of the tighter ones: {phrases.level(study, level)}."
+        widgets.caption(f"Your order of preference skips these limits, so no best was sought for them.{fallback}")
     if level is None:
         return
-    pick, sure = portfolio.picks[level], portfolio.decided[level]
+    pick, sure = int(portfolio.picks[level]), portfolio.decided[level] and study.method.proven and not result.doubts
     if pick < 0:
-        st.markdown(
-            f"**Level {level + 1}: {'no system meets these limits' if sure else 'undecided, with no leader yet'}.**"
-        )
+        st.markdown(f"**No system {'meets' if sure else 'looks to meet'} these limits.**")
         return
-    name, compare = phrases.system(study.systems[pick]), level != base and portfolio.picks[base] >= 0
-    verdict = f"the best system is {name}" if sure else f"undecided. The leader so far is {name}, not guaranteed"
-    against = (
-        f" Changes are against {portfolio.name(base)} at level {base + 1}, the most preferred with a pick."
-        if compare
-        else ""
-    )
-    st.markdown(
-        f"**{widgets.plain(f'Level {level + 1}: {verdict}.')}**{' ' + widgets.plain(against) if against else ''}"
-    )
-    assert study.objective is not None
-    better = {c.measure: (c, -c.sign) for c in study.constraints}
-    with st.container(horizontal=True):
-        for measure, (part, sign) in (
-            {study.objective.measure: (study.objective, study.objective.sign)} | better
-        ).items():
-            means = leaderboard.means(study, result.findings, measure)
-            change = means[pick] - means[portfolio.picks[base]] if compare else 0
-            delta = f"{phrases.change(part, change)} ({'better' if change * sign > 0 else 'worse'})" if change else None
-            st.metric(
-                widgets.plain(measure), phrases.amount(part, means[pick]), delta, "normal" if sign > 0 else "inverse"
-            )
+    verdict = "Here the best is {}." if sure else "Here {} looks best, but that is not proven."
+    if portfolio.decided[level] and not sure:
+        verdict = "Here {} looks best, but see the doubts above."
+    st.markdown(f"**{widgets.plain(verdict.format(phrases.called(study, pick)))}**")
+    lines, compare = {}, base not in (pick, -1)
+    for part in filter(None, (study.objective, *study.constraints)):
+        means = leaderboard.means(study, result.findings, part.measure)
+        change = f" ({phrases.change(part, means[pick] - means[base])})" * bool(compare)
+        lines[part.measure] = widgets.plain(f"{part.name} {phrases.amount(part, means[pick], True)}{change}")
+    st.markdown("  \n".join(lines.values()))
+    if compare:
+        widgets.caption(f"Changes are against {phrases.called(study, int(base))}, the recommendation.")

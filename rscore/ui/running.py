@@ -8,41 +8,62 @@ from rscore.advice import forecast
 from rscore.basics import limits
 from rscore.basics.errors import InputError
 from rscore.question import phrases
-from rscore.question.methods import MAIN, METHODS, Answer
+from rscore.question.methods import GUIDED, MAIN, METHODS, Answer
 from rscore.question.study import Study
 from rscore.runs.runner import Execution
-from rscore.sources import Model, PythonSource, RecordedSource
+from rscore.sources import LiveSource, Model, RecordedSource
 from rscore.ui import widgets
-from rscore.ui.workspace import Workspace, execution
+from rscore.ui.workspace import Workspace
 
 _BOUNDARIES = {
-    "adaptive": ("Adaptive", "Settles clear cases early: often half the replications."),
+    "robust": ("Robust", "Settles clear cases early, and allows for skewed values."),
+    "adaptive": ("Adaptive", "The same for bell-shaped values, a little sooner."),
     "triangular": ("Published", "Triangular, as in the papers. Best for a few very close calls."),
     "straight": ("Published, straight", "The papers' other shape. It sets no upper limit on a close call."),
 }
+_ERRANDS = {"feasibility": "Check the limits", "best": "Find the best", "portfolio": "Find the best under all limits"}
 _SLOW_TO_ESTIMATE = 10_000_000  # random numbers in the first stage, or cells of the answer
 
 
-def run_button(space: Workspace, answer: Answer, again: bool) -> None:
-    study = space.work.draft.attempt(answer)
+def _method_name(name: str) -> str:
+    return "Guided search" if METHODS[name].guided else METHODS[name].label
+
+
+def run_button(space: Workspace, answer: Answer) -> None:
+    draft = space.work.draft
+    name = draft.procedure(answer)
     st.button(
-        f"Run {getattr(space.work.draft, answer).upper()}{' again' if again else ''}",
+        f"{_ERRANDS[answer]}: run {'the guided search' if METHODS[name].guided else name.upper()}",
         on_click=space.run,
         args=(answer,),
-        type="secondary" if again else "primary",
+        type="primary",
         icon=":material/play_arrow:",
-        disabled=bool(space.job) or isinstance(study, InputError),
+        disabled=bool(space.job) or isinstance(draft.attempt(answer), InputError),
     )
 
 
 def method_choice(space: Workspace, answer: Answer) -> None:
     draft = space.work.draft
-    names = {
-        shape: name + (" (recommended)" if shape == "adaptive" and draft.favours_adaptive else "")
-        for shape, (name, _) in _BOUNDARIES.items()
-    }
-    left, right = st.columns([3, 2], gap="large")
+    front = list(filter(None, [GUIDED.get(answer), MAIN[answer]]))
+    methods = [name for name, method in METHODS.items() if method.answer == answer]
+    left, right = st.columns(2, gap="large")
     with left:
+        own = {True: " rscore's own, with no peer review.", False: " Published."}
+        captions = [f"{METHODS[name].summary.capitalize()}.{own[METHODS[name].guided]}" for name in front]
+        widgets.bound(st.radio, "Method", draft, answer, options=front, format_func=_method_name, captions=captions)
+        widgets.bound(st.selectbox, "Or any method", draft, answer, options=methods, format_func=_method_name)
+        if (chosen := getattr(draft, answer)) != draft.procedure(answer):
+            widgets.caption(f"{chosen.upper()} needs a limit. Until there is one, the guided search is used.")
+        elif chosen not in front:
+            widgets.caption(f"{chosen.upper()}: {METHODS[chosen].summary}.")
+    with right:
+        if METHODS[draft.procedure(answer)].guided:
+            st.caption("The guided search has bounds of its own, which allow for skew, so it takes no boundary.")
+            return
+        names = {
+            shape: name + " (recommended)" * (shape == "robust" and draft.favours_robust)
+            for shape, (name, _) in _BOUNDARIES.items()
+        }
         widgets.bound(
             st.radio,
             "When to stop sampling (the boundary)",
@@ -53,14 +74,6 @@ def method_choice(space: Workspace, answer: Answer) -> None:
             captions=[meaning for _, meaning in _BOUNDARIES.values()],
             help="All keep the same guarantee. Choose before you see results.",
         )
-    with right:
-        methods = [name for name, method in METHODS.items() if method.answer == answer]
-        widgets.bound(
-            st.selectbox, "Method", draft, answer, options=methods, format_func=lambda name: METHODS[name].label
-        )
-        method = METHODS[getattr(draft, answer)]
-        usual = "" if method.name == MAIN[answer] else f" {MAIN[answer].upper()} is the usual choice."
-        widgets.caption(f"{method.name.upper()}: {method.summary}.{usual}")
 
 
 def run_panel(space: Workspace, answer: Answer) -> None:
@@ -70,15 +83,15 @@ def run_panel(space: Workspace, answer: Answer) -> None:
         if isinstance(study, Study):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"**{widgets.plain(phrases.question(study))}**")
-                widgets.link("Thresholds", "Change", icon=":material/tune:")
+                widgets.link("Thresholds", "Change", icon=":material/rule:")
         method_choice(space, answer)
         if isinstance(study, InputError):
             widgets.problem(study)
             if study.field not in ("boundary", "procedure"):
-                widgets.link("Thresholds", "Mend this on the Thresholds page", icon=":material/tune:")
+                widgets.link("Thresholds", "Mend this on the Thresholds page", icon=":material/rule:")
         elif not space.job and study.procedure in forecast.PROCEDURES:
             _cost(space, study)
-        run_button(space, answer, again=False)
+        run_button(space, answer)
 
 
 def _cost(space: Workspace, study: Study) -> None:
@@ -87,11 +100,12 @@ def _cost(space: Workspace, study: Study) -> None:
         store, first = (work.store_for(study), len(study.systems) * study.initial_replications * study.batch_size)
         effort = study.source.effort if isinstance(study.source, Model) else 1
         cells = len(study.systems) * min(study.level_count, limits.LEVELS) * (len(study.measures) + 1)
-        if isinstance(study.source, PythonSource) or max(first * effort, cells) > _SLOW_TO_ESTIMATE:
+        if isinstance(study.source, LiveSource) or max(first * effort, cells) > _SLOW_TO_ESTIMATE:
             ask = partial(
-                space.start,
+                space.simulate,
                 "Estimating the cost",
-                lambda job: execution(job).estimate(study, store),
+                store,
+                lambda how: how.estimate(study, store),
                 lambda found: setattr(work, "estimate", (study, found)),
             )
             st.button(
@@ -114,7 +128,7 @@ def _cost(space: Workspace, study: Study) -> None:
     if driver := found.driver:
         what = "tolerance" if any(constraint.measure == driver for constraint in study.tested) else "indifference"
         words += (
-            f" The {what} of {driver} matters most: "
+            f" The {what} of {study.label(driver).name} matters most: "
             f"twice as wide, it would take about {phrases.about(found.if_doubled[driver])}."
         )
     st.markdown(f":material/hourglass_top: {widgets.plain(words)}")

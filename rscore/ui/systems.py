@@ -12,25 +12,26 @@ from rscore.basics import settings
 from rscore.basics.errors import InputError
 from rscore.basics.grid import format_grid
 from rscore.figures import setup
-from rscore.sources import BernoulliSource, InventorySource, NormalSource, PythonSource, Source
+from rscore.sources import BernoulliSource, InventorySource, LiveSource, NormalSource, Source
 from rscore.ui import opening, widgets
 from rscore.ui.recorded import recorded_source
-from rscore.ui.workspace import Workspace, execution
+from rscore.ui.workspace import Workspace
 
 _KINDS = {
     "file": "Recorded data",
     "inventory": "Inventory model",
     "normal": "Table of means",
     "bernoulli": "Table of probabilities",
-    "python": "Python simulator",
+    "python": "Your own simulator",
 }
+_PREVIEWED = 50  # measures in the table
 _NORMAL = NormalSource(["output", "cost"], [[10, 4], [11, 5], [12, 7]], systems=["A", "B", "C"])
 _BERNOULLI = BernoulliSource(["on time", "faulty"], [[0.8, 0.02], [0.9, 0.05], [0.95, 0.12]], ["A", "B", "C"])
 
 
 def source_editor(space: Workspace) -> None:
     source = space.work.draft.source
-    showing = "file" if space.unread else source.kind
+    showing = "file" if space.unread else "python" if isinstance(source, LiveSource) else source.kind
     kind = st.radio(
         "Where do the replications come from?",
         _KINDS,
@@ -47,10 +48,8 @@ def source_editor(space: Workspace) -> None:
         _table(space, source if isinstance(source, NormalSource) else _NORMAL)
     elif kind == "bernoulli":
         _table(space, source if isinstance(source, BernoulliSource) else _BERNOULLI)
-    elif isinstance(source, PythonSource):
-        widgets.caption(
-            f"The simulator is {source.to_table()['function']}. To change it or its systems, edit the study file."
-        )
+    elif isinstance(source, LiveSource):
+        widgets.caption(f"The simulator is {source.label}. To change it or its systems, edit the study file.")
         widgets.table(
             pd.DataFrame({**source.factors, "system": source.system_names}).set_index("system").reset_index(),
             "systems",
@@ -59,7 +58,7 @@ def source_editor(space: Workspace) -> None:
     else:
         st.info(
             "Code is never loaded through the browser. "
-            "Name your function in a study file, and start the dashboard with `rscore app STUDY`."
+            "Name your function or command in a study file, and start the dashboard with `rscore app STUDY`."
         )
 
 
@@ -138,31 +137,36 @@ def _table(space: Workspace, source: NormalSource | BernoulliSource) -> None:
 
 
 def sample_button(space: Workspace) -> None:
-    """A Python simulator runs only when asked."""
+    """The user's simulator runs only when asked."""
     work = space.work
 
     def sample() -> None:
-        study = work.draft.probe(work.draft.measures)
-        store = work.store_for(study)
-        space.start(
-            "Sampling",
-            lambda job: execution(job).look(study, store, preview.sampled_spreads),
-            partial(setattr, work, "spreads"),
-        )
+        try:
+            study = work.draft.probe(work.own_measures[0])
+        except InputError as error:
+            space.messages.append(("error", str(error)))
+        else:
+            store = work.store_for(study)
+            space.simulate(
+                "Sampling", store, lambda how: how.look(study, store, preview.sampled_spreads), lambda _: None
+            )
 
-    label = f"Simulate {preview.REPLICATIONS} replications of each system for a preview"
-    st.button(
-        label, on_click=sample, disabled=bool(space.job) or not work.draft.measures, help="A later run reuses them."
-    )
+    if isinstance(work.draft.source, LiveSource):
+        label = f"Simulate {preview.REPLICATIONS} replications of each system for a preview"
+        st.button(
+            label, on_click=sample, disabled=bool(space.job) or not work.own_measures, help="A later run reuses them."
+        )
 
 
 def spread_preview(space: Workspace) -> None:
+    work = space.work
     st.subheader("What the measures look like", anchor=False)
-    spreads = space.work.spreads
+    spreads = {m: found for m in work.own_measures[:_PREVIEWED] if (found := work.spread(m)) is not None}
     if not spreads:
         sample_button(space)
     else:
-        measure = st.selectbox("Measure", list(spreads), width=320)
-        widgets.chart(setup.spread(measure, spreads[measure]), "spread")
+        measure = st.selectbox("Measure", work.own_measures, format_func=work.draft.called, width=320)
+        if (spread := work.spread(measure)) is not None:
+            widgets.chart(setup.spread(work.draft.called(measure), spread), "spread")
         widgets.table(preview.summary(spreads), "measures")
-    widgets.link("Thresholds", "Next: set the objective and the limits", icon=":material/arrow_forward:")
+    widgets.link("What if", "Next: ask your question", icon=":material/arrow_forward:")

@@ -6,27 +6,29 @@ import streamlit as st
 from rscore.advice import leaderboard
 from rscore.basics.errors import counted
 from rscore.figures import trajectory
+from rscore.question import phrases
 from rscore.runs.results import Result
 from rscore.ui import answer, widgets
 from rscore.ui.workspace import Workspace
 
 
 def _most_telling(result: Result) -> int:
-    """The winner, or else the system that took longest."""
-    if (
-        result.study.method.answer == "best"
-        and (leader := leaderboard.leaders(result.study, result.findings)[0][0]) >= 0
-    ):
-        return int(leader)
+    """The recommendation, or else the system that took longest."""
+    if result.recommendation:
+        return result.study.systems.index(result.recommendation.system)
     return int(np.argmax(result.findings.replications))
 
 
 def trajectories_body(space: Workspace) -> None:
     work = space.work
+    if work.results.get("feasibility") or work.draft.objective.measure is None:
+        space.refresh("feasibility")
+    if "portfolio" in work.results:
+        space.refresh("portfolio")
     runs = {kind: result for kind, result in work.results.items() if result.study.tested}
     if not runs:
-        st.info("There is no run with constraints yet.")
-        widgets.link("Feasibility", "Run one", icon=":material/play_arrow:")
+        st.info("There is no answer with limits yet.")
+        widgets.link("What if", "Ask for one", icon=":material/tune:")
         return
     kinds = sorted(runs, key=lambda kind: kind != work.last)
     run, system, constraint = st.columns(3)
@@ -38,15 +40,18 @@ def trajectories_body(space: Workspace) -> None:
         )
     ]
     study, current = result.study, work.is_current(result)
-    name = system.selectbox("System", study.systems, _most_telling(result))
-    measures = [constraint.measure for constraint in study.constraints]
-    measure = constraint.selectbox("Constraint", measures)
+    labels = {name: phrases.label(study, n) for n, name in enumerate(study.systems)}
+    name = system.selectbox("System", study.systems, _most_telling(result), labels.__getitem__)
+    with constraint:
+        position = widgets.constraint_box(study, "Constraint")
+    measure = study.constraint_names[position]
     if not current:
         answer.outdated_notice()
 
     with st.container(key="current" if current else "outdated"):
+        answer.doubts(space, result, current)
         row = study.systems.index(name)
-        words = f"{name} took {counted(int(result.findings.replications[row]), 'replication')}."
+        words = f"{labels[name]} took {counted(int(result.findings.replications[row]), 'replication')}."
         if study.method.answer == "best":
             words += f" {leaderboard.outcomes(study, result.findings)[row][1]}."
         st.markdown(
@@ -56,7 +61,7 @@ def trajectories_body(space: Workspace) -> None:
         )
         if len(result.trajectory_table(name, measure)):
             whole = st.toggle("Show all thresholds")
-            widgets.chart(trajectory.trajectory(result, name, measures.index(measure), whole), "trajectory")
+            widgets.chart(trajectory.trajectory(result, name, position, whole), "trajectory")
         else:
             st.info(
                 "There is no path to draw: "

@@ -21,9 +21,11 @@ from rscore.question.study import Study
 from rscore.readers import DataFile
 from rscore.reports import spreadsheets
 from rscore.runs import tables
+from rscore.ui.wording import as_on_page
 
 PAGES = {
     "Home": "app.py",
+    "What if": "pages/0_What_if.py",
     "Systems": "pages/1_Systems.py",
     "Thresholds": "pages/2_Thresholds.py",
     "Feasibility": "pages/3_Feasibility.py",
@@ -58,7 +60,7 @@ def bullets(sentences: Sequence[str]) -> None:
 def problem(error: Exception | None, *fields: str) -> None:
     """Show an error here: any error, or only one that is about one of `fields`."""
     if error and (not fields or getattr(error, "field", None) in fields):
-        st.error(plain(error), icon=":material/error:")
+        st.error(plain(as_on_page(error)), icon=":material/error:")
 
 
 def link(page: str, label: str | None = None, **options: Any) -> None:
@@ -71,15 +73,16 @@ def bound(
     label: str,
     holder: Any,
     name: str,
-    then: Callable[[], None] | None = None,
+    then: Any = None,
+    place: str = "",
     **options: Any,
 ) -> None:
-    """A widget that edits `holder.name`, calling `then` after a change.
+    """A widget that edits `holder.name`, calling `then` after a change. A second one on a page needs a `place`.
 
     The value goes in as the widget's default, never through the session state: when a run is interrupted,
     the browser may fall back on the default and report that as an edit.
     """
-    value, place = getattr(holder, name), f"{st.session_state.get('page')}/{holder.key}/{name}"
+    value, place = getattr(holder, name), f"{st.session_state.get('page')}/{holder.key}/{name}/{widget.__name__}{place}"
     revisions = st.session_state.setdefault("revisions", Counter())
     if st.session_state.get(f"{place}/{revisions[place]}", value) != value:
         revisions[place] += 1  # changed from elsewhere, so it needs a new widget
@@ -91,11 +94,15 @@ def bound(
             if then:
                 then()
 
-    default = {"index": options["options"].index(value)} if "options" in options else {"value": value}
+    default = {"value": value}
+    if widget.__name__ == "segmented_control":
+        default = {"default": value}
+    elif "options" in options:
+        default = {"index": options["options"].index(value) if value in options["options"] else None}
     widget(label, key=key, on_change=change, **default, **options)
 
 
-def whole_number(setting: WholeSetting, holder: Any) -> None:
+def whole_number(setting: WholeSetting, holder: Any, **options: Any) -> None:
     bound(
         st.number_input,
         setting.label,
@@ -105,6 +112,7 @@ def whole_number(setting: WholeSetting, holder: Any) -> None:
         max_value=setting.high,
         step=1,
         help=setting.help,
+        **options,
     )
 
 
@@ -112,10 +120,16 @@ def data_files(uploads: Sequence[UploadedFile] | None) -> list[DataFile]:
     return [DataFile(upload.name, upload.getvalue()) for upload in uploads or ()]
 
 
-def chart(figure: go.Figure, name: str) -> None:
-    st.plotly_chart(
-        figure, key=f"chart-{name}", config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
-    )
+def chart(figure: go.Figure, name: str, clicked: Callable[[int], None] | None = None) -> None:
+    """`clicked` gets the `customdata` of a mark."""
+    key, config = f"chart-{name}", {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
+
+    def select() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            if clicked and isinstance(point.get("customdata"), int):
+                clicked(point["customdata"])
+
+    st.plotly_chart(figure, key=key, config=config, on_select=select if clicked else "ignore", selection_mode="points")
 
 
 def download(label: str, data: Callable[[], bytes | str], file_name: str, **options: Any) -> None:
@@ -126,20 +140,24 @@ def download(label: str, data: Callable[[], bytes | str], file_name: str, **opti
 
 
 def _in_units(study: Study, table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Numbers stay numbers, so that they sort; only their format changes."""
-    formats: dict[str, tuple[bool, str]] = {}
+    """In the names that people use. Numbers stay numbers, so that they sort; only their format changes."""
+    formats = {"picked": ("picked", True, "%.0f")}
     for part in filter(None, (study.objective, *study.constraints)):
-        formats[tables.mean_column(part.measure)] = (
-            part.percent,
-            f"%.{max(phrases.decimals(part) - 2 * part.percent, 0)}f",
-        )
-    formats |= {tables.threshold_column(constraint): (constraint.percent, "%.12g") for constraint in study.constraints}
-    shown, columns = table.copy(), {}
-    for name, (percent, number) in formats.items():
+        places = max(phrases.decimals(part) - 2 * part.percent, 0)
+        formats[tables.mean_column(part.measure)] = phrases.heading(part), part.percent, f"%.{places}f"
+    for c in study.constraints:
+        formats[tables.threshold_column(c)] = f"{phrases.heading(c)} {phrases.SIGNS[c.direction]}", c.percent, "%.12g"
+    shown, columns = table.copy(), {name: name.replace("_", " ") for name in ("more_replications", "from_replication")}
+    config: dict[str, Any] = columns | {name: study.label(name).name for name in study.factors}
+    config["in doubt"] = st.column_config.TextColumn(width=230)
+    for name, (label, percent, number) in formats.items():
         if name in table:
             shown[name] = table[name] * (100 if percent else 1)
-            columns[name] = st.column_config.NumberColumn(format=number + ("%%" if percent else ""))
-    return shown, columns
+            config[name] = st.column_config.NumberColumn(label, format=number + ("%%" if percent else ""))
+    for name in {"system", "leader"}.intersection(table.columns):
+        position = {system: n for n, system in enumerate(study.source.system_names)}
+        shown[name] = [phrases.source_label(study, position[one]) if one in position else one for one in table[name]]
+    return shown, config
 
 
 def table(
@@ -171,7 +189,10 @@ def system_filter(data: pd.DataFrame, study: Study, key: str) -> pd.DataFrame:
     if len(study.systems) <= 10:
         return data
     words = st.text_input("Find systems", key=f"find-{key}", placeholder="Part of a name", width=240)
-    keep = pd.Series(study.systems).str.contains(words.strip(), case=False, regex=False)
+    names = pd.Series(
+        [f"{name} {phrases.label(study, n)}" for n, name in enumerate(study.systems)] if words else study.systems
+    )
+    keep = names.str.contains(words.strip(), case=False, regex=False)
     factors = {name: pd.Series(values) for name, values in study.factors.items() if len(set(values)) > 1}
     if factors:
         with st.popover("Filter by factor", icon=":material/filter_list:"):
@@ -185,14 +206,18 @@ def system_filter(data: pd.DataFrame, study: Study, key: str) -> pd.DataFrame:
     return data[keep[data.index].to_numpy()]
 
 
-def threshold_sliders(study: Study, start: Sequence[int], key: str, only: Sequence[int] | None = None) -> list[int]:
+def threshold_sliders(
+    study: Study, start: Sequence[int], key: str, only: Sequence[int] | None = None, across: int = 4
+) -> list[int]:
     """A slider through each constraint's grid, or only some constraints'. Returns all the positions."""
     positions, chosen = list(start), range(len(start)) if only is None else only
-    for row in range(0, len(chosen), 4):
-        for n, column in zip(chosen[row : row + 4], st.columns(min(len(chosen), 4), gap="medium"), strict=False):
+    for row in range(0, len(chosen), across):
+        for n, column in zip(
+            chosen[row : row + across], st.columns(min(len(chosen), across), gap="medium"), strict=False
+        ):
             constraint = study.constraints[n]
             labels = [phrases.limit(constraint, threshold) for threshold in constraint.thresholds]
-            own_key, label = f"{key}/{hash((constraint, start[n]))}", plain(constraint.measure)
+            own_key, label = f"{key}/{hash((constraint, start[n]))}", plain(phrases.heading(constraint))
             if len(labels) == 1:
                 column.selectbox(label, labels, key=own_key, disabled=True)
             else:
@@ -200,15 +225,26 @@ def threshold_sliders(study: Study, start: Sequence[int], key: str, only: Sequen
     return positions
 
 
+def constraint_labels(study: Study) -> dict[str, str]:
+    """By each constraint's key, what people call it. The two sides of a band are told apart."""
+    pairs = zip(study.constraint_names, study.tested, strict=False)
+    return {key: c.name + f" ({c.direction.replace('_', ' ')})" * (key != c.measure) for key, c in pairs}
+
+
+def constraint_box(study: Study, label: str, besides: int | None = None, **options: Any) -> int:
+    """The position of the constraint that the user picks."""
+    labels = constraint_labels(study)
+    keys = [key for n, key in enumerate(labels) if n != besides]
+    return list(labels).index(st.selectbox(label, keys, format_func=labels.__getitem__, **options))
+
+
 def two_axes(study: Study, key: str) -> tuple[int, int | None]:
     """Which constraints go across and up. There is a choice only with three or more."""
-    measures = [constraint.measure for constraint in study.constraints]
-    if len(measures) <= 2:
-        return 0, 1 if len(measures) == 2 else None
-    left, right = st.columns(2)
-    across = left.selectbox("Across", measures, key=f"{key}-across")
-    up = right.selectbox("Up", [measure for measure in measures if measure != across], key=f"{key}-up")
-    return measures.index(across), measures.index(up)
+    if len(study.tested) <= 2:
+        return 0, 1 if len(study.tested) == 2 else None
+    with st.container(horizontal=True):
+        across = constraint_box(study, "Across", key=f"{key}-across")
+        return across, constraint_box(study, "Up", across, key=f"{key}-up")
 
 
 def held_note(study: Study, across: int, up: int | None, held: Sequence[int]) -> str:

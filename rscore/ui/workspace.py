@@ -1,83 +1,51 @@
-"""All that one browser tab is working on. Widgets forget on a page switch; this does not."""
+"""All that one browser is working on. Widgets forget on a page switch or a reload; this does not."""
 
 import os
 import threading
 import weakref
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import streamlit as st
-
-from rscore.advice import preview
-from rscore.advice.forecast import Estimate
-from rscore.basics import bundle, limits
 from rscore.basics.errors import InputError
-from rscore.question.methods import MAIN, Answer
-from rscore.question.study import Study
+from rscore.question.methods import GUIDED, METHODS, Answer
+from rscore.question.study import Grid, Study
 from rscore.readers import DataFile
-from rscore.runs import runner, storage
+from rscore.runs import passes
 from rscore.runs.results import Result
 from rscore.runs.runner import Execution, SimulatorError
 from rscore.runs.validation import Validation
 from rscore.sampling.store import Store
-from rscore.sources import Model, RecordedSource, Source
-from rscore.ui import STUDY_VARIABLE, WORKERS_VARIABLE
-from rscore.ui.draft import ConstraintDraft, Draft
+from rscore.simulators.fingerprint import ModelChanged
+from rscore.ui import AUTOSAVE_VARIABLE, WORKERS_VARIABLE
+from rscore.ui.draft import Draft
+from rscore.ui.draft_parts import ConstraintDraft
 from rscore.ui.jobs import Job
+from rscore.ui.work import Work
 
+NO_MEMORY = "The server ran out of memory, and the study is unchanged. Try fewer systems, thresholds or replications."
 _BRIEF_SECONDS = 1.0  # a job this quick needs no progress bar
+# Browsers share the replications of the study that the server was started with. Only one may add to them at a time.
+_FILLING: weakref.WeakKeyDictionary[Store, weakref.ref[Job]] = weakref.WeakKeyDictionary()
+
+Task = Callable[[Execution], Any]
 
 
-@dataclass
-class Work:
-    """One study, with what has been found out about it.
+def execution(job: Job, same_model: bool = False) -> Execution:
+    workers, autosave = int(os.environ.get(WORKERS_VARIABLE, "1")), os.environ.get(AUTOSAVE_VARIABLE)
+    return Execution(workers, None, job.report, job.cancel, job.watch, same_model, autosave=autosave)
 
-    Attributes:
-        last: the kind of answer most recently asked for.
-        files: the uploaded data, kept so that it can be read again another way.
-        sequel: more data that comes with an example.
-    """
 
-    title: str
-    draft: Draft
-    last: Answer = "best"
-    results: dict[Answer, Result] = field(default_factory=dict)
-    files: list[DataFile] = field(default_factory=list)
-    sequel: list[DataFile] = field(default_factory=list)
-    store: Store | None = None
-    estimate: tuple[Study, Estimate] | None = None
-    _spreads: tuple[Source, preview.Spreads] | None = None
+def running(study: Study) -> str:
+    return "Running the guided search" if study.method.guided else f"Running {study.procedure.upper()}"
 
-    def is_current(self, result: Result) -> bool:
-        return self.draft.attempt(result.study.method.answer) == result.study
 
-    def store_for(self, study: Study) -> Store:
-        self.store = Store.for_study(study, self.store)
-        return self.store
+def claim(store: Store, job: Job) -> None:
+    _FILLING[store] = weakref.ref(job)
 
-    def keep(self, result: Result) -> None:
-        self.last = result.study.method.answer
-        self.results[self.last], self.store = result, result.store
 
-    @property
-    def spreads(self) -> preview.Spreads:
-        """A look at the source's measures. A Python simulator is not run unasked, so this may be empty."""
-        source = self.draft.source
-        if self._spreads is None or self._spreads[0] is not source:
-            found: preview.Spreads = {}
-            if isinstance(source, RecordedSource):
-                found = preview.recorded_spreads(source)
-            elif isinstance(source, Model):
-                study = self.draft.probe((source.measure_names or ())[: limits.CONSTRAINTS])
-                found = Execution().look(study, Store.for_study(study), preview.sampled_spreads)
-            self._spreads = source, found
-        return self._spreads[1]
-
-    @spreads.setter
-    def spreads(self, found: preview.Spreads) -> None:
-        self._spreads = self.draft.source, found
+def _leave(jobs: list[Job]) -> None:
+    while jobs:
+        jobs.pop().leave()
 
 
 class Workspace:
@@ -86,107 +54,154 @@ class Workspace:
     def __init__(self) -> None:
         self.work: Work
         self.previous: Work | None = None
-        self.job: Job | None = None
         self.unread: tuple[list[DataFile], InputError] | None = None  # an upload that raised a question
         self.validations: list[Validation] = []
         self.messages: list[tuple[str, str]] = []  # (kind, text), shown once
         self.destination: str | None = None  # a page to go to next
-        self._stops: list[threading.Event] = []
-        weakref.finalize(self, _set_all, self._stops)  # a closed or reloaded tab must not leave its job running
+        self.model_changed: ModelChanged | None = None  # awaits the user's word
+        self.expired = False  # this one stands in for work that is no longer kept
+        self._jobs: list[Job] = []
+        self._finish: Callable[[Any], None] = print
+        self._again: tuple[str, Store, Task, Callable[[Any], None]] | None = None
+        self._unasked: dict[Answer, Study] = {}
+        self._opened_as = ""
+        self._lock = threading.Lock()  # a browser's tabs share this
+        weakref.finalize(self, _leave, self._jobs)  # work that nobody can return to must not keep running
+
+    @property
+    def job(self) -> Job | None:
+        return next(iter(self._jobs), None)
+
+    @property
+    def is_untouched(self) -> bool:
+        """Whether a new visitor would get the same."""
+        changed = self.work.draft.typed != self._opened_as
+        return not (changed or self.previous or self.unread or self.job or self.work.scenarios)
 
     def switch(self, work: Work) -> None:
-        if self.job:
-            self.job.cancel.set()
+        if self.job and self.job.followers > 1:
+            _leave(self._jobs)
+        elif self.job:
+            self.job.cancel.set()  # what it has found still goes to the work that it was for
         self.previous, self.work, self.unread = getattr(self, "work", None), work, None
+        self.model_changed, self.expired, self._unasked = None, False, {}
 
     def open(self, title: str, opened: Study | Result) -> None:
         study = opened if isinstance(opened, Study) else opened.study
         self.switch(Work(title, Draft.of(study), study.method.answer))
+        self._opened_as = self.work.draft.typed
         if isinstance(opened, Result):
             self.work.keep(opened)
 
     def start(self, title: str, work: Callable[[Job], Any], finish: Callable[[Any], None]) -> None:
+        """`work` runs on a thread; `finish` later runs on a page, with what it returned."""
+        if self._is_free():
+            self.follow(Job(title, work), finish)
+
+    def _is_free(self) -> bool:
         if self.job and self.job.cancel.is_set():
             self.job.done.wait(2 * _BRIEF_SECONDS)
         self.collect()
         if self.job:
             self.messages.append(("warning", "Another job is still running. Wait for it, or cancel it."))
-            return
-        self.job = Job(title, work, finish)
-        self._stops[:] = [self.job.cancel]
-        self.job.done.wait(_BRIEF_SECONDS)
+        return not self.job
+
+    def follow(self, job: Job, finish: Callable[[Any], None]) -> None:
+        job.followers += 1
+        self._jobs[:], self._finish = [job], finish
+        job.done.wait(_BRIEF_SECONDS)
 
     def collect(self) -> None:
         """Take in the job's outcome, if it has ended."""
-        job = self.job
-        if job is None or not job.done.is_set():
-            return
-        self.job = None
+        with self._lock:
+            job, finish = self.job, self._finish
+            if job is None or not job.done.is_set():
+                return
+            self._jobs.clear()
+            self._finish = print
         if isinstance(job.error, SimulatorError):
-            job.finish(job.error.result)
-        elif isinstance(job.error, InputError):
-            self.messages.append(("error", str(job.error)))
+            finish(job.error.result)
+        elif isinstance(job.error, ModelChanged):
+            self.model_changed = job.error
+        elif isinstance(job.error, InputError | MemoryError):
+            self.messages.append(("error", str(job.error) or NO_MEMORY))
         elif job.error:
             raise job.error
         else:
-            job.finish(job.value)
+            finish(job.value)
 
-    def run(self, answer: Answer) -> None:
+    def simulate(
+        self, title: str, store: Store, task: Task, finish: Callable[[Any], None], same_model: bool = False
+    ) -> None:
+        """Start a job that adds to `store`."""
+        if not self._is_free():
+            return
+        if store in _FILLING and (other := _FILLING[store]()) and not other.done.is_set():
+            self.messages.append(("warning", "Another browser is simulating this study. Try again when it has ended."))
+            return
+        self.model_changed, self._again = None, (title, store, task, finish)
+        job = Job(title, lambda job: task(execution(job, same_model)))
+        claim(store, job)
+        self.follow(job, finish)
+
+    def run(self, answer: Answer, same_model: bool = False) -> None:
         work, study = self.work, self.work.draft.attempt(answer)
         if isinstance(study, Study):
             store = work.store_for(study)
-            self.start(f"Running {study.procedure.upper()}", lambda job: execution(job).run(study, store), work.keep)
+            self.simulate(running(study), store, lambda how: how.run(study, store), work.keep, same_model)
 
-    def resume(self, result: Result, **changes: Any) -> None:
+    def accept_the_edit(self) -> None:
+        """The user's word that the change to the model changes no result."""
+        if self._again:
+            self.simulate(*self._again, same_model=True)
+        else:
+            self.run(self.work.last, same_model=True)
+
+    def simulate_afresh(self) -> None:
+        self.work.forget_replications()
+        self.run(self.work.last)
+
+    def refresh(self, answer: Answer) -> None:
+        """Recorded data costs nothing to judge again, so its answers are never out of date."""
+        study = self.work.draft.attempt(answer)
+        if self.work.current(answer) or self.job or isinstance(study, InputError) or not study.records:
+            return
+        if self._unasked.get(answer) != study:  # once, in case it fails
+            self._unasked[answer] = study
+            self.run(answer)
+            self.collect()
+            if self.work.current(answer):
+                del self._unasked[answer]
+
+    def prove(self, verdict: Result) -> None:
+        """Simulate until the verdict is proven: by the chosen method, if that proves anything."""
+        draft = self.work.draft
+        study = draft.attempt("best")
+        if isinstance(study, InputError) or not METHODS[draft.best].proven or study.tested != study.constraints:
+            draft.best = GUIDED["best"]
+        if self.work.is_current(verdict):
+            self.resume(verdict)
+        else:
+            self.run("best")
+
+    def resume(
+        self,
+        result: Result,
+        add: Mapping[str, Grid] | None = None,
+        data: Iterable[DataFile] = (),
+        systems: Iterable[str] | None = None,
+    ) -> None:
         """Continue a current result, and bring the draft along so that it stays current."""
         work = self.work
 
         def finish(new: Result) -> None:
-            if work.is_current(result):
+            if add and work.is_current(result):
                 work.draft.constraints = [ConstraintDraft.of(constraint) for constraint in new.study.constraints]
             if work.draft.source is result.study.source is not new.study.source:
                 work.draft.source, work.files, work.sequel = new.study.source, [], []
             work.keep(new)
 
-        self.start(
-            "Continuing the run",
-            lambda job: runner.resume(result, workers=_workers(), progress=job.report, cancel=job.cancel, **changes),
-            finish,
-        )
+        def task(how: Execution) -> Result:
+            return how.resume(result, passes.extended(result.study, add or {}, data, None), systems)
 
-
-def _set_all(events: list[threading.Event]) -> None:
-    for event in events:
-        event.set()
-
-
-def _workers() -> int:
-    return int(os.environ.get(WORKERS_VARIABLE, "1"))
-
-
-def execution(job: Job) -> Execution:
-    return Execution(_workers(), None, job.report, job.cancel)
-
-
-def _first_workspace() -> Workspace:
-    space = Workspace()
-    if path := os.environ.get(STUDY_VARIABLE):
-        try:
-            space.open(Path(path).name, storage.load_either(Path(path)))
-        except InputError as error:
-            space.messages.append(("error", str(error)))
-        else:
-            if not space.work.results:
-                space.run(space.work.last)
-            return space
-    space.open(bundle.EXAMPLES["inventory"], storage.load_either(bundle.example_path("inventory")))
-    for answer in sorted(MAIN, key=lambda answer: answer == "best"):
-        space.work.keep(Execution().run(space.work.draft.study(answer), space.work.store))
-    return space
-
-
-def workspace() -> Workspace:
-    """This tab's workspace. It lives in the session, so no other browser can see it."""
-    if "workspace" not in st.session_state:
-        st.session_state["workspace"] = _first_workspace()
-    return st.session_state["workspace"]
+        self.simulate("Continuing the run", result.store, task, finish)

@@ -42,9 +42,13 @@ def serve(folder, *arguments, package=bundle.ROOT):
         process.wait()
 
 
+def chromium():
+    return os.environ.get("RSCORE_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
+
+
 @pytest.fixture(scope="module")
 def browser():
-    path = os.environ.get("RSCORE_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    path = chromium()
     if path is None:
         stop = pytest.fail if os.environ.get("RSCORE_REQUIRE_BROWSER") else pytest.skip
         stop("no Chromium found: install it, or set RSCORE_BROWSER to its path")

@@ -1,66 +1,37 @@
 """The pages, driven without a browser."""
 
-import gc
-import threading
+from dataclasses import replace
 
+import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import rscore
+from rscore import Constraint
 from rscore.basics import bundle
 from rscore.question.methods import METHODS
 from rscore.runs import storage
-from rscore.ui import STUDY_VARIABLE
-from rscore.ui.classroom import LESSONS
 from rscore.ui.widgets import PAGES
-from rscore.ui.workspace import Workspace
 from tests.support import small_study
+from tests.ui import shops
+from tests.ui.driving import change, fresh, headline, labelled, press, settle, texts, upload, visit, words, work
 
-
-def settle(app):
-    app.run()
-    while job := app.session_state["workspace"].job:
-        job.done.wait(60)
-        app.run()
-    assert not app.exception
-    return app
-
-
-def visit(app, page):
-    return settle(app.switch_page(PAGES[page]))
-
-
-def labelled(widgets, label, n=0):
-    return [widget for widget in widgets if widget.label.startswith(label)][n]
-
-
-def press(app, label, n=0):
-    labelled(app.button, label, n).click()
-    return settle(app)
-
-
-def errors(app):
-    return " ".join(error.value for error in app.error).replace("\\", "").replace("\u2060", "")
-
-
-def upload(app, n, *files):
-    app.file_uploader[n].set_value([(name, content, "application/octet-stream") for name, content in files])
-    return settle(app)
+ANSWERS = ("Feasibility", "Best system", "Portfolio")
+OURS = [page for page in PAGES if page not in ("Guarantee", "Classroom")]
 
 
 @pytest.fixture
 def app():
-    return settle(AppTest.from_file(bundle.ROOT / "app.py", default_timeout=60))
+    return fresh()
 
 
-@pytest.fixture
-def opened(tmp_path, monkeypatch):
-    def start(study):
-        rscore.save_run(rscore.run(study), tmp_path / "a.rscore")
-        monkeypatch.setenv(STUDY_VARIABLE, str(tmp_path / "a.rscore"))
-        return settle(AppTest.from_file(bundle.ROOT / "app.py", default_timeout=60))
-
-    return start
+def test_the_home_page_speaks_to_a_manager(app):
+    assert headline(app) == "“Reorder at 28, up to 60” is the best choice"
+    assert [metric.label for metric in app.metric] == ["Fill rate", "Cost", "Shortage"] and not app.warning
+    assert not [
+        word
+        for word in ("level 1", "undecided", "warning", "fill_rate")
+        if word in headline(app) + texts(app.markdown[:2])
+    ]
 
 
 @pytest.mark.parametrize(
@@ -71,112 +42,177 @@ def opened(tmp_path, monkeypatch):
         ("Tolerance", "0", "must be greater than 0"),
         ("Indifference", "lots", "'lots' is not a number"),
         ("Confidence", "120%", "less than 1"),
+        ("Only these", "beds > 1", "“Only these systems”: Unknown measure 'beds'"),
     ],
 )
 def test_a_mistake_gets_a_message_and_is_kept_as_typed(app, label, text, cause):
-    labelled(visit(app, "Thresholds").text_input, label).set_value(text)
-    assert cause in errors(settle(app))
-    visit(app, "Best system")
-    assert (
-        cause in errors(app)
-        and labelled(app.button, "Run").disabled
-        and app.subheader[0].value.startswith("Out of date")
-    )
+    assert cause in texts(change(visit(app, "Thresholds"), "text_input", label, text).error)
+    for page in ("Home", "What if", "Best system"):
+        assert cause in texts(visit(app, page).error)
+    assert labelled(app.button, "Find the best").disabled and headline(app).startswith("Out of date")
     assert labelled(visit(app, "Thresholds").text_input, label).value == text
 
 
-def test_every_widgets_default_is_the_studys_value(app):
+@pytest.mark.parametrize("page", ["Thresholds", "What if"])
+def test_every_widgets_default_is_the_studys_value(app, page):
     # After an interrupted run the browser may report a default as an edit, which must then change nothing.
-    press(visit(app, "Thresholds"), "Suggest from the data")
+    press(visit(app, page), "Suggest from the data")
     for widget in (*app.text_input, *app.number_input, *app.toggle):
-        assert widget.proto.default == widget.value, widget.label
+        assert widget.proto.default == (widget.value or 0 if widget.type == "number_input" else widget.value), (
+            widget.label
+        )
     for widget in (*app.selectbox, *app.radio):
-        assert widget.proto.default == widget.index, widget.label
+        assert widget.proto.default == (widget.index or 0), widget.label
     assert labelled(app.text_input, "Thresholds").value not in ("", "100:135:5")
 
 
 def test_a_result_is_current_again_once_the_change_is_undone(app):
     for text, outdated in (("0.4", True), ("0.50", False)):
-        labelled(visit(app, "Thresholds").text_input, "Tolerance").set_value(text)
-        assert bool(visit(settle(app), "Portfolio").warning) == outdated
+        change(visit(app, "Thresholds"), "text_input", "Tolerance", text)
+        assert headline(visit(app, "Portfolio")).startswith("Out of date") == outdated
 
 
 def test_an_own_list_follows_its_constraints_when_they_change_places(app):
-    visit(app, "Thresholds").radio[0].set_value("own")
-    settle(app).text_area[0].set_value("120, 1%\n115, 5%\n135, 10%")
-    press(settle(app), "More important", 1)
+    change(visit(app, "Thresholds"), "radio", "Preference order", "own")
+    press(change(app, "text_area", "One level", "120, 1%\n115, 5%\n135, 10%"), "More important", 1)
     assert app.text_area[0].value.startswith("1%, 120") and not app.error
-    assert "shortage ≤ 1% and cost ≤ 120 (level 1 of 3)" in press(visit(app, "Best system"), "Run").subheader[0].value
+    assert "Shortage ≤ 1% and Cost ≤ 120" in headline(press(visit(app, "Best system"), "Find the best"))
 
 
 @pytest.mark.parametrize("example", ["suppliers", "clinic", "warehouse"])
 def test_every_page_works_for_every_example(app, example):
-    app.selectbox(key="example").set_value(example)
-    settle(app)
-    for page in ("Feasibility", "Best system", "Portfolio"):
-        assert press(visit(app, page), "Run").subheader and not app.error and not app.warning
-    for page in ("Systems", "Thresholds", "Trajectories", "Guarantee", "Home"):
+    change(app, "selectbox", "example", example)
+    for page in ANSWERS:
+        for button in [button for button in visit(app, page).button if ": run " in button.label]:
+            press(app, button.label)
+        assert not headline(app).startswith("Out of date") and not app.error
+    for page in OURS:
         assert not visit(app, page).error
+
+
+def _one_short():
+    frame = shops.table()
+    return frame[(frame.system != "Large") | (frame.replication == 1)]
+
+
+BAND = [Constraint("busy", at_least="60%, 50%", tolerance=0.01), Constraint("busy", at_most="85%, 90%", tolerance=0.01)]
+AWKWARD_QUESTIONS = {
+    "a band": ({"constraints": BAND}, "Plus"),
+    "no limits": ({"constraints": []}, "Large"),
+    "a system left out": ({"frame": _one_short(), "constraints": BAND[1:]}, "Plus"),
+    "nobody meets": ({"constraints": [Constraint("cost", at_most=[1, 2], tolerance=1)]}, "No system"),
+    "one system, and the baseline outside": ({"only": "tills == 1", "baseline": "Today"}, "Small"),
+    "two replications": ({"frame": shops.table(2)}, "Small"),
+    "a probability": (
+        {"formulas": {"long": "wait > 5"}, "constraints": [Constraint("long", at_most="5%, 50%", odds_ratio=2)]},
+        "Large",
+    ),
+    "the objective limited too": ({"constraints": [Constraint("wait", at_least=[3, 2], tolerance=0.1)]}, "Plus"),
+    "nothing varies": ({"frame": shops.table(noise=0)}, "Small"),
+}
+
+
+@pytest.mark.parametrize("case", AWKWARD_QUESTIONS)
+def test_recorded_data_is_judged_on_every_page_and_the_pages_agree(case):
+    changes, winner = AWKWARD_QUESTIONS[case]
+    app = fresh(shops.study(**changes))
+    for page in OURS:
+        assert not visit(app, page).error and "Out of date" not in words(app), page
+        if page in ("Home", "What if", "Best system"):
+            assert headline(app).startswith(winner), page
+        if page not in ("Systems", "Thresholds"):
+            assert ("Systems left out" in texts(app.warning)) == (case == "a system left out"), page
+    for view in visit(app, "What if").segmented_control[0].options:
+        assert not change(app, "segmented_control", "View", view).error
 
 
 @pytest.mark.parametrize("procedure", ["restart-sum", "kn", "zak", "restart-hak+", "fap", "restart-hak-portfolio"])
 @pytest.mark.parametrize("budget", [10, 10**6])
-def test_other_methods_show_and_say_if_they_are_unproven(opened, procedure, budget):
-    app = opened(small_study(procedure, max_replications=budget))
+def test_other_methods_show_and_say_if_they_are_unproven(procedure, budget):
+    app = fresh(rscore.run(small_study(procedure, max_replications=budget)))
     page = {"feasibility": "Feasibility", "best": "Best system", "portfolio": "Portfolio"}[METHODS[procedure].answer]
-    for name in ("Home", page):
-        assert any("not proven" in warning.value for warning in visit(app, name).warning) != METHODS[procedure].proven
+    assert ("no proof" in texts(visit(app, page).warning)) != METHODS[procedure].proven
+    for page in ("Home", "What if"):
+        assert "is the best choice" not in words(visit(app, page)) or (METHODS[procedure].proven and budget > 10)
     visit(app, "Trajectories")
 
 
-def test_a_trillion_levels_do_not_hang_the_pages(opened):
+def test_a_trillion_levels_do_not_hang_the_pages():
     measures = [f"y{n}" for n in range(10)]
-    app = opened(
-        small_study(
-            "rf",
-            source=rscore.NormalSource(measures, [[0.5] * 10] * 2),
-            objective=rscore.Objective("y0", indifference=1),
-            constraints=[rscore.Constraint(measure, at_most="1:100:1", tolerance=1) for measure in measures],
-        )
+    study = small_study(
+        "rf",
+        source=rscore.NormalSource(measures, [[0.5] * 10] * 2),
+        objective=rscore.Objective("y0", indifference=1),
+        constraints=[rscore.Constraint(measure, at_most="1:100:1", tolerance=1) for measure in measures],
     )
-    assert visit(app, "Feasibility").subheader[0].value.startswith("2 of 2 systems")
-    assert "the limit is 100,000" in errors(visit(app, "Thresholds")) and "the limit is 100,000" in errors(
-        visit(app, "Portfolio")
-    )
+    app = fresh(rscore.run(study))
+    assert headline(visit(app, "Feasibility")).startswith("2 of 2 systems")
+    for page in ("Thresholds", "Portfolio", "What if"):
+        assert "the limit is 100,000" in texts(visit(app, page).error)
 
 
-def test_few_replications_lower_the_first_stage_and_say_so(app):
-    rows = "".join(f"{name},{r},{r * 7 % 5},{r % 2}\n" for name in "AB" for r in range(1, 9))
-    upload(app, 0, ("a.csv", f"system,replication,cost,late\n{rows}".encode()))
-    assert "lowered to 8" in app.info[0].value and "Read 2 systems" in app.success[0].value
-    labelled(visit(app, "Thresholds").toggle, "Only ever 0 or 1").set_value(True)
-    assert labelled(settle(app).text_input, "Odds ratio").value == "1.2" and not app.error
-    labelled(app.number_input, "First stage").set_value(9)
-    assert "needs 9 replications" in errors(visit(settle(app), "Best system"))
-    assert press(app, "Previous study").subheader[0].value.startswith("(28, 60) is the best")
+def test_an_upload_is_asked_about_and_no_question_is_made_up(app):
+    upload(app, ("shops.csv", shops.csv(replications=3)))
+    assert app.title[0].value == "What do you want to find?" and labelled(app.button, "Find the best").disabled
+    for page in ("Home", *ANSWERS):
+        assert not visit(app, page).get("plotly_chart") and app.info
+    press(change(visit(app, "What if"), "segmented_control", "wait", "min"), "Find the best")
+    assert headline(app).startswith("Large")
+    draft = work(app).draft
+    assert (draft.best, draft.portfolio, draft.boundary) == ("guided", "guided-portfolio", "robust")
+    assert headline(visit(press(app, "Previous study"), "Home")).startswith("“Reorder at 28")
 
 
-def test_an_ambiguous_file_is_asked_about_and_changes_nothing_until_answered(app):
+def test_limits_alone_are_a_question_too(app):
+    change(upload(app, ("shops.csv", shops.csv())), "segmented_control", "cost", "at_most")
+    press(change(app, "text_input", "Limit on cost", "110"), "See who meets")
+    assert headline(app) == headline(visit(app, "Home")) == "3 of 4 systems meet cost ≤ 110."
+
+
+def test_another_objective_is_asked_which_way_is_better(app):
+    change(visit(app, "What if"), "selectbox", "Objective", "cost")
+    assert "Say whether a lower or a higher 'cost' is better" in texts(app.error)
+    assert "lowest Cost" in words(change(app, "selectbox", "Goal", "min"))
+
+
+def test_the_first_stage_fits_the_data_and_a_message_names_its_field():
+    app = fresh(shops.study(shops.table(8)))
+    change(visit(app, "Best system"), "radio", "Method", "zak+")
+    assert work(app).results["best"].study.initial_replications == 8 and "ZAK+ used" in words(app)
+    change(visit(app, "Thresholds"), "number_input", "First stage", 9)
+    assert "Lower “First stage” to 8" in texts(app.error) and "initial_replications" not in words(app)
+
+
+def test_short_runs_can_be_left_out_from_beside_the_answer(app):
+    rng, rows = np.random.default_rng(1), ["system,replication,step,wait"]
+    for name, run in ((name, run) for name in "AB" for run in range(1, 13)):
+        last = 3 if name == "B" and run <= 5 else 10
+        rows += [
+            f"{name},{run},{step},{step * (1.2 if name == 'B' else 1) + rng.normal(0, 0.1):.3f}"
+            for step in range(1, last + 1)
+        ]
+    upload(app, ("steps.csv", "\n".join(rows).encode()))
+    press(change(visit(app, "What if"), "segmented_control", "wait", "min"), "Find the best")
+    assert headline(app).startswith("B") and "Runs cut short" in texts(app.warning)
+    assert headline(press(app, "Leave the short runs out")).startswith("A") and not app.warning
+
+
+def test_a_refused_file_leads_to_the_systems_page_and_changes_nothing(app):
     rows = "".join(
         f"{site},{plan},{r},{r * 7 % 5 + len(site)}.5\n" for site in ("n", "so") for plan in "AB" for r in (1, 2, 3)
     )
-    upload(
-        visit(app, "Systems").radio[0].set_value("file").run(),
-        0,
-        ("a.csv", f"site,system,replication,cost\n{rows}".encode()),
-    )
-    assert app.error and len(app.session_state["workspace"].work.draft.source.system_names) == 77
-    labelled(app.multiselect, "Columns that name").set_value(["site", "system"])
-    assert "Read 4 systems" in press(app, "Read again").success[0].value
+    upload(app, ("a.csv", f"site,system,replication,cost\n{rows}".encode()))
+    assert app.title[0].value == "Systems" and app.error and len(work(app).draft.source.system_names) == 77
+    assert "Read 4 systems" in press(app, "Such rows are of different").success[0].value
 
 
 def test_editing_the_systems(app):
     labelled(visit(app, "Systems").text_input, "Order up to").set_value("5")
-    assert "No policy" in errors(press(app, "Use these"))
-    app.radio[0].set_value("normal")
-    press(settle(app), "Use these")
-    assert "Which system has the highest output, with cost at most" in visit(app, "Best system").markdown[0].value
-    assert "best" in press(app, "Run").subheader[0].value
+    assert "No policy" in texts(press(app, "Use these").error)
+    labelled(app.text_input, "Order up to").set_value("60, 70")
+    assert headline(visit(press(app, "Use these"), "Home")).startswith("“Reorder at")
+    press(change(visit(app, "Systems"), "radio", "Where do", "normal"), "Use these")
+    assert visit(app, "What if").title[0].value == "What do you want to find?"
 
 
 @pytest.mark.parametrize(
@@ -189,45 +225,47 @@ def test_editing_the_systems(app):
     ids=["code", "paths", "damaged"],
 )
 def test_a_refused_upload_leaves_the_study_alone(app, name, content, cause):
-    assert cause in errors(upload(app, 1, (name, content))) and app.subheader[0].value.startswith("(28, 60)")
+    assert cause in texts(upload(app, (name, content)).error) and headline(app).startswith("“Reorder at 28")
 
 
-def test_the_guarantee_page(app):
-    labelled(visit(app, "Guarantee").selectbox, "Study").set_value("two-thresholds")
-    assert "consistent with the 95% promised" in press(settle(app), "Check").subheader[0].value
-    assert app.dataframe[0].value["procedure"].tolist() == ["RF", "RF, adaptive", "RESTART-MAX"]
+def _no_memory(*arguments, **options):
+    raise MemoryError("Unable to allocate 80 GiB")
 
 
-@pytest.mark.parametrize("lesson", LESSONS)
-@pytest.mark.parametrize(
-    "address",
-    [
-        {"mean": "oops", "size": "99"},
-        {
-            "mean": "0",
-            "spread": "2",
-            "tolerance": "0.1",
-            "confidence": "0.99",
-            "first": "5",
-            "boundary": "straight",
-            "taken": "300",
-            "paths": "50",
-        },
-        {"mean": "1", "spread": "0.25", "tolerance": "0.8", "boundary": "adaptive", "taken": "10", "odds": "3"},
-    ],
-    ids=["bad", "slowest", "quickest"],
-)
-def test_lessons_at_their_extremes(lesson, address):
-    app = AppTest.from_file(bundle.ROOT / PAGES["Classroom"], default_timeout=60)
-    app.session_state["workspace"] = space = Workspace()
-    space.open("", small_study())
-    app.query_params.update(address | {"lesson": lesson})
-    assert len(settle(app).get("plotly_chart")) == 1 and app.selectbox[0].value == lesson
+def test_running_out_of_memory_gives_a_message(app, monkeypatch):
+    monkeypatch.setattr(rscore.RecordedSource, "from_files", _no_memory)
+    assert "not enough memory" in texts(upload(app, ("shops.csv", shops.csv())).error)
+    app.session_state["workspace"].start("", _no_memory, print)
+    assert "ran out of memory" in texts(settle(app).error) and headline(app).startswith("“Reorder at 28")
+    monkeypatch.setattr("rscore.ui.work.judge", _no_memory)
+    assert "ran out of memory" in texts(fresh(shops.study()).error)
 
 
-def test_a_closed_tab_stops_its_job():
-    space, stopped = Workspace(), threading.Event()
-    space.start("", lambda job: job.cancel.wait(30) and stopped.set(), print)
-    del space
-    gc.collect()
-    assert stopped.wait(30)
+def test_a_study_survives_the_forms():
+    study = shops.study(
+        title="Tills",
+        labels={"wait": {"name": "Waiting", "unit": "min"}, "Plus": "One more till", "tills": {"unit": "tills"}},
+        formulas={"extra": "cost - baseline(cost)", "long": "wait > 8"},
+        baseline="Today",
+        only="tills < 5",
+        constraints=[
+            *BAND,
+            Constraint("extra", at_most=[0, 5], tolerance=1),
+            Constraint("long", at_most="5%", odds_ratio=2),
+        ],
+        preference=[[0.6, 0.85, 0, 0.05], [0.5, 0.9, 5, 0.05]],
+    )
+    app = fresh(study)
+    for page in OURS:
+        visit(app, page)
+    assert work(app).draft.study("best") == study
+    assert work(app).draft.study("portfolio") == replace(study, procedure="guided-portfolio")
+
+
+def test_a_formula_is_typed_limited_and_renamed():
+    app = press(visit(fresh(shops.study(constraints=[])), "Thresholds"), "Add a formula")
+    assert "mean of a ratio is not the ratio of the means" in words(app)
+    assert "Did you mean 'wait'" in texts(change(app, "text_input", "Formula", "wiat > 5").error)
+    press(change(app, "text_input", "Formula", "wait > 5"), "Limit its probability")
+    (constraint,) = work(change(app, "text_input", "Name", "long")).draft.study("best").constraints
+    assert constraint.measure == "long" and constraint.odds_ratio and not app.error

@@ -1,0 +1,57 @@
+"""A recommendation in a few words, for the pages that lead with it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from rscore.question import phrases
+from rscore.reports import sentences
+from rscore.runs.landscape import Landscape
+from rscore.runs.results import Result
+
+_VERBS = {"proven": "is the best choice", "in doubt": "looks best, but there are doubts"}
+
+
+@dataclass(frozen=True)
+class Brief:
+    """`name` and `value` are the recommended system's, and empty if there is none. `limits` are those that it meets."""
+
+    headline: str
+    reason: str
+    settings: str
+    sureness: str
+    name: str
+    objective: str
+    value: str
+    limits: tuple[float, ...]
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        land, study, sure = Landscape(result), result.study, sentences.sureness(result)
+        if land.leader < 0:
+            return cls(sentences.answer(result).headline, "", "", sure, "", land.objective.name, "", land.limits)
+        name, among = land.name(land.leader), "all systems"
+        if land.limits:
+            limits = phrases.level(study, land.listed.level)
+            among = f"the systems that {'meet' if sure == 'proven' else 'look to meet'} {limits}"
+        settings = phrases.factors(study, land.leader)
+        subject = phrases.quoted(name) if phrases.system(name) == phrases.quoted(name) else f"System {name}"
+        return cls(
+            f"{subject} {_VERBS.get(sure, 'looks best')}",
+            f"It has the {phrases.best_word(land.objective)} of {among}.",
+            f"Its settings: {settings}." * bool(settings),
+            sure,
+            phrases.quoted(name),
+            land.objective.name,
+            phrases.amount(land.objective, land.mean[-1, land.leader], unit=True),
+            land.limits,
+        )
+
+
+def what_changed(before: Brief, now: Brief) -> str:
+    """'135 → 370, waiting 0.64 → 0.20'."""
+    if before.objective != now.objective or not (before.name or now.name):
+        return ""
+    if before.name == now.name:
+        return f"Still {phrases.system(now.name.strip('“”'))}"
+    values = f", {now.objective} {before.value} → {now.value}" if before.name and now.name else ""
+    return f"{before.name or 'none'} → {now.name or 'none'}{values}"
