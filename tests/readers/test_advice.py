@@ -13,6 +13,7 @@ from tests.readers.support import beside, column, file, files, text, workbook
 X, Y = [41.25, 38.5, 44.75, 40.1, 39.3, 42.6], [51.5, 47.25, 55.75, 50.2, 48.9, 53.4]
 HEAD, A, B = ["run", "wait"], [*enumerate(X, start=1)], [*enumerate(Y, start=1)]
 ONE, BOTH = {"data": X}, {"Old": X, "New": Y}
+PAIRS = list(zip(X, Y, strict=True))
 NAMED = [[name, *row] for name, rows in (("Old", A), ("New", B)) for row in rows]
 SIX = [[*(int(k == n) for k in range(6)), r, 10 * n + r + 0.5] for n in range(7) for r in (1, 2)]
 NETLOGO = "[run number],n,r,[step],w\n1,2,1,9,.1\n2,2,2,9,.2\n3,3,1,9,.3\n4,3,2,9,.4\n"
@@ -21,8 +22,9 @@ NETLOGO = "[run number],n,r,[step],w\n1,2,1,9,.1\n2,2,2,9,.2\n3,3,1,9,.3\n4,3,2,
 CASES = {
     "unexplained row": ([HEAD, *A, [None, 17]], ["end at row 7"], ONE),
     "unknown label": ([HEAD, *A, ["Target", 40]], ["end at row 7"], ONE),
+    "below a mean": ([["A", "B"], *PAIRS, [41.0833, 51.1667], [7.1, 7.1]], ["end at row 7"], {"A": X, "B": Y}),
     "row apart": ([["A", "B"], *zip(X, Y, strict=True), [], [1, 2]], ["end at row 7"], {"A": X, "B": Y}),
-    "row apart is data": ([["A"], *zip(X), [], [45]], ["every row", "one system"], {"data": [*X, 45]}),
+    "row apart is data": ([["A"], *zip(X), [], [75]], ["every row", "one system"], {"data": [*X, 75]}),
     "no system": ([["x", "y"], *zip(X, Y, strict=True)], ["one system"], ONE),
     "matrix": ([["Old", "New"], *zip(X, Y, strict=True)], ["each column"], BOTH),
     "stacked": ([["Old"], HEAD, *A, [], ["New"], HEAD, *B], ["each table"], BOTH),

@@ -130,6 +130,21 @@ def test_a_column_worked_out_from_the_systems_is_no_system(name, derived):
     assert dataset.systems == ("A", "B") and noted(dataset, f"'{name}' is no system")
 
 
+@pytest.mark.parametrize(
+    ("content", "layout", "counts"),
+    [
+        (",x,cost\n0,1.5,1\n1,,\n2,,\n3,,\n4,9.5,0\n", "plain", [5]),
+        ("rep,x,total\n1,,\n2,5.5,5\n3,,\n4,6.5,7\n5,,\n", "plain", [5]),
+        ("wait,5.5,,,,5,6\ncost,3.5,,,,3,4\n", "measure-rows", [6]),
+        ("system,x\nA,2\nA,3\nB,\n", None, [2, 1]),
+        ("A,B\n5,1\n6,3\n4,2\n7,2\n5,4\n,\n6,1\n", None, [6, 6]),
+    ],
+)
+def test_failed_runs_are_no_notes(content, layout, counts):
+    dataset = read(content, layout=layout)
+    assert dataset.counts.tolist() == counts and not noted(dataset, "left out")
+
+
 def test_clean_rows_are_seldom_doubted():
     """The hardest case: no numbers, no names, few columns and few digits."""
     rng, doubted = np.random.default_rng(1), 0

@@ -140,14 +140,11 @@ def test_ema_leaves_out_the_uncertainties_and_keeps_the_levers():
     assert (dataset.roles["rainfall"], dataset.factors["wall_height"]) == ("ignored", (1, 2, 3))
     frame = pd.DataFrame([line.split(",") for line in given.content.decode().splitlines()[1:]])
     frame.columns = ["", "rainfall", "wall_height", "scenario", "policy", "model", "damage"]
-    for other in (frame.drop(columns="model"), frame.assign(scenario="future " + frame.scenario.map(chr_of))):
+    named = frame.assign(scenario=[f"future {'abcdef'[int(number)]}" for number in frame.scenario])
+    for other in (frame.drop(columns="model"), frame.iloc[:, ::-1], named):
         assert column(read_frame(other), "damage") == column(dataset, "damage")
     two = pd.concat([frame, frame.assign(model="dune", damage=range(18))])
     assert read_frame(two).systems[-1] == "policy=high wall, model=dune"
-
-
-def chr_of(digit):
-    return "abcdef"[int(digit)]
 
 
 def test_averages_by_scenario_and_policy_are_not_taken_for_ema():

@@ -11,9 +11,10 @@ from rscore.readers.assembly.notes import data_notes, meaning, never_varies
 from rscore.readers.assembly.repeats import check_repeats
 from rscore.readers.assembly.short_runs import with_places_held
 from rscore.readers.assembly.spellings import unify
+from rscore.readers.common.codes import occurrence
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import require_cells
-from rscore.readers.common.table import label, occurrence
+from rscore.readers.common.table import label
 from rscore.readers.common.words import find
 from rscore.readers.layouts.batch import Batch, Reading, all_ends, all_systems
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from rscore.basics.arrays import Floats, Ints
 from rscore.basics.errors import InputError
-from rscore.readers.common.table import combine, distinct, first_repeat
+from rscore.readers.common.codes import combine, distinct, first_repeat
 from rscore.readers.layouts.batch import Batch
 
 # Few or coarse values can come again by chance. New numbers speak for new data, so they take more proof.

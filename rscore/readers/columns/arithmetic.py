@@ -5,6 +5,8 @@ from scipy import special
 
 from rscore.basics.arrays import Floats
 
+FOOTER_ROWS = 15  # how far up to look for a summary that nothing marks
+SURE, SUSPECT = 1e-3, 1e-2  # below these chances a row is left out, or asked about
 _LEVELS = np.array([0.95, 0.975, 0.995])  # of the upper ends of 90%, 95% and 99% intervals
 _DIGITS = np.arange(13)
 
@@ -24,6 +26,24 @@ def chance(row: Floats, above: Floats, limits: bool) -> float:
                 total = min(total, 1.0) * cell
     # The largest or smallest in every column may simply be one run given twice.
     return 1.0 if total < 1 and (above == row).all(axis=1).any() else total
+
+
+def computed_tail(values: Floats) -> int:
+    """How many of the last rows of bare numbers are surely worked out from the others."""
+    for start in range(max(len(values) - FOOTER_ROWS, 3), len(values)):
+        if tail_chance(values, start) < SURE:
+            return len(values) - start
+    return 0
+
+
+def tail_chance(values: Floats, start: int) -> float:
+    """The chance for the rows from `start` on, together."""
+    total = chance(values[start], values[:start], limits=False)
+    for row in values[start + 1 :] if total < np.inf else ():
+        if (further := chance(row, values[:start], limits=True)) == np.inf:
+            return total * 100  # only an unmistakable summary has unexplained rows below it
+        total *= min(1.0, 10 * further)
+    return total
 
 
 def is_difference(column: Floats, others: Floats) -> bool:

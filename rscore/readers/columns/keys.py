@@ -10,9 +10,10 @@ import pandas as pd
 from rscore.basics.arrays import Floats, Ints
 from rscore.basics.errors import InputError
 from rscore.readers.common import words
+from rscore.readers.common.codes import combine, counts_up, distinct, firsts, levels, occurrence, whole
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
-from rscore.readers.common.table import Table, combine, counts_up, distinct, firsts, label, levels, occurrence, whole
+from rscore.readers.common.table import Table, label
 
 
 def system_columns(table: Table, options: ReadOptions) -> list[int]:

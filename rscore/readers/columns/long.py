@@ -9,19 +9,11 @@ import numpy as np
 from rscore.basics.errors import InputError
 from rscore.readers.columns import keys
 from rscore.readers.common import words
+from rscore.readers.common.codes import combine, constant_within, distinct, first_repeat, firsts, levels, occurrence
 from rscore.readers.common.inputs import ReadOptions, require_cells
 from rscore.readers.common.numbers import Kind
-from rscore.readers.common.table import (
-    Origin,
-    Table,
-    combine,
-    constant_within,
-    distinct,
-    first_repeat,
-    firsts,
-    levels,
-    occurrence,
-)
+from rscore.readers.common.origin import Origin
+from rscore.readers.common.table import Table
 from rscore.readers.finding.header import with_unique_names
 
 _MEASURE_AND_RUN = re.compile(r"(.+?)[ _.(-]+(?:rep|replication|run|trial)[ _.#-]*\d{1,15}\)?", re.IGNORECASE)

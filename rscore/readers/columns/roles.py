@@ -8,10 +8,11 @@ from rscore.basics.errors import InputError
 from rscore.readers.columns import keys
 from rscore.readers.columns.systems import dividing, is_text, unnamed_system, with_settings
 from rscore.readers.common import words
+from rscore.readers.common.codes import constant_within, distinct, levels, whole
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.questions import Way, quoted
-from rscore.readers.common.table import Table, constant_within, distinct, levels, whole
+from rscore.readers.common.table import Table
 from rscore.readers.tools import netlogo
 
 _WITH_UNIT = re.compile(r"[$€£<>~]?\s*[+-]?\d[\d.,]*\s*[^\d]{0,12}|#.*[!?]")

@@ -10,10 +10,11 @@ from rscore.basics.arrays import Floats, Ints
 from rscore.basics.errors import InputError
 from rscore.readers.columns import keys
 from rscore.readers.common import words
+from rscore.readers.common.codes import combine, constant_within, distinct, first_repeat, firsts, levels
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.questions import AmbiguousData, Way
-from rscore.readers.common.table import Table, combine, constant_within, distinct, first_repeat, firsts, levels
+from rscore.readers.common.table import Table
 
 
 def step_column(table: Table, options: ReadOptions) -> int | None:

@@ -8,16 +8,14 @@ import numpy as np
 
 from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.readers.columns import keys
-from rscore.readers.columns.arithmetic import chance
+from rscore.readers.columns.arithmetic import FOOTER_ROWS, SURE, SUSPECT, chance, tail_chance
+from rscore.readers.columns.marks import Marks
 from rscore.readers.common import words
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.ranges import Range
-from rscore.readers.common.table import Table, label
+from rscore.readers.common.table import Table
 
-_FOOTER_ROWS = 15  # how far up to look for a summary that nothing marks
-# A row is a summary if a replication would match the arithmetic less often than _SURE, and is asked about below
-# _SUSPECT. Whatever else marks a row out multiplies that chance.
-_SURE, _SUSPECT = 1e-3, 1e-2
+# What marks a row out multiplies the chance that it is a replication: a label or a missing number; a gap; a number.
 _MARKED, _SET_APART, _NUMBERED = 2e-3, 5e-2, 1e3
 
 
@@ -44,76 +42,12 @@ def without_summary_rows(table: Table, system: Sequence[int], counter: int | Non
     return table
 
 
-def computed_tail(values: Floats) -> int:
-    """How many of the last rows of bare numbers are surely worked out from the others."""
-    for start in range(max(len(values) - _FOOTER_ROWS, 3), len(values)):
-        if _tail_chance(values, start) < _SURE:
-            return len(values) - start
-    return 0
+class _Rows(Marks):
+    """Weighs each row's marks and its arithmetic."""
 
-
-def _tail_chance(values: Floats, start: int) -> float:
-    total = chance(values[start], values[:start], limits=False)
-    for row in values[start + 1 :] if total < np.inf else ():
-        if (further := chance(row, values[:start], limits=True)) == np.inf:
-            return total * 1e4  # only an unmistakable summary has unexplained rows below it
-        total *= min(1.0, 10 * further)
-    return total
-
-
-class _Rows:
-    """What marks each row out from the replications."""
-
-    def __init__(self, table: Table, system: Sequence[int], counter: int | None, known: Sequence[str]) -> None:
-        self.table, self.system = table, list(system)
-        numbered = None if counter is None else ~np.isnan(keys.numbering(table, counter))
-        counts = numbered is not None and (numbered[0] or numbered.mean() > 0.25)
-        self.counter = counter if counts else None
-        self.numbered = numbered if numbered is not None and counts else np.zeros(len(table), bool)
-        texts = table.kinds == Kind.TEXT
-        wordy = texts[0] & (texts.mean(axis=0) > 0.5)
-        wordy[self.system] = True
-        # A label is text among numbers or beside them, or a name that stands alone where the others come in groups.
-        self.labels = texts & ~wordy
-        self.lone = np.zeros(len(table), bool)
-        for column in np.flatnonzero(wordy).tolist():
-            if column == self.counter:
-                self.labels[:, column] = texts[:, column] & ~self.numbered
-            elif column in (0, *system):
-                self.labels[:, column] = self._lone_names(column, known)
-        for column in np.flatnonzero(~wordy).tolist() if table.names else ():
-            if table.names[column] not in words.UNNAMED and not (table.kinds[:, column] >= Kind.NUMBER).any():
-                self.labels[:, column] &= ~self.numbered & (self.counter is not None)  # a column of comments
-        self.nameless = (table.kinds[:, self.system] == Kind.BLANK).all(axis=1) & bool(self.system)
-        steps = np.diff(table.lines[:, 0])
-        self.apart = np.append(False, steps > steps.min(initial=2))
-        if self.counter is not None:  # in "Target, 40" the 40 only happens to stand below the replications' numbers
-            jumps = np.append(False, np.diff(table.values[:, self.counter]) != 1)
-            alone = (table.kinds >= Kind.NUMBER).sum(axis=1) == 1
-            self.numbered &= ~((self.labels & ~wordy).any(axis=1) & jumps & alone & (self.nameless | (not self.system)))
-        self.values = table.values.copy() if self.system else table.values
-        self.values[:, self.system] = np.nan
-
-    def _lone_names(self, column: int, known: Sequence[str]) -> Bools:
-        codes, names = self.table.labels(column)
-        sizes = np.bincount(codes)
-        if sizes[codes[0]] == 1:  # every row has a name of its own, so only the words tell
-            lone = np.array([words.is_summary(name) for name in names])[codes]
-        else:
-            beside = np.append(False, codes[1:] == codes[:-1]) | np.append(codes[1:] == codes[:-1], False)
-            lone = (sizes[codes] == 1) | (~beside & np.array([words.is_summary(name) for name in names])[codes])
-        lone &= np.array([name != "" and name not in known for name in names])[codes]
-        self.lone |= lone & (sizes[codes] == 1)
-        return lone
-
-    def texts(self, row: int) -> list[str]:
-        return [label(cell) for cell in self.table.cells[row, self.labels[row]]]
-
-    def says_summary(self, row: int) -> bool:
-        texts = self.texts(row)
-        if self.counter is not None and not self.numbered[row]:
-            texts += [cell for cell in self.table.cells[row] if cell in words.STATISTIC]
-        return any(words.is_summary(text, self.table.names) for text in texts)
+    @cached_property
+    def values(self) -> Floats:
+        return np.where(np.isin(range(self.table.width), self.system), np.nan, self.table.values)
 
     def sort(self) -> tuple[Bools, int | None]:
         """Which rows are summaries or remarks, and the first at the bottom that may or may not be one."""
@@ -122,36 +56,44 @@ class _Rows:
         odd = marked if self.counter is None else ~self.numbered
         start, evidence = self._tail(odd)
         odd = odd | (np.arange(len(table)) >= start)
-        if self.counter is not None:  # a total may add up the replications' numbers too
+        if self.counter is not None and not marked.all():  # a total may add up the replications' numbers too
             strays = ~np.isin(table.values[:, self.counter], table.values[~marked, self.counter])
             odd |= _to_the_end(odd | (self.lone & strays))
         self.plain, bottom = ~odd, _to_the_end(odd)
         summary = self._tails_of_systems() if self.counter is None and not odd.any() else np.zeros(len(table), bool)
         for row in np.flatnonzero(odd).tolist():
             follows = row > 0 and bool(summary[row - 1])
-            summary[row] = (row == start and evidence < _SURE) or self._explained(row, follows, bool(bottom[row]))
+            summary[row] = (row == start and evidence < SURE) or self._explained(row, follows, bool(bottom[row]))
             if not summary[row] and bottom[row] and row > 0 and self._in_doubt(row, row >= start or follows):
                 return summary, row
             self.plain[row] = not summary[row] and not self.nameless[row] and self.counter is None
-        last_gap = np.flatnonzero(self.apart & ~summary)
-        alone = len(last_gap) == 1 and last_gap[0] >= max(5, (~summary).sum() - 2)
-        unidentified = self.counter is None and not self.system and not self.labels.any() and not table.origin.closed
-        return summary, int(last_gap[0]) if alone and unidentified and not (table.kinds == Kind.TEXT).any() else None
+        return summary, self._outlier_apart(summary)
+
+    def _outlier_apart(self, summary: Bools) -> int | None:
+        """Among bare numbers, a last row or two that stand below the only gap and are far from all the others."""
+        gaps = np.flatnonzero(self.apart & ~summary)
+        if self.counter is not None or self.system or self.table.origin.closed or len(gaps) != 1:
+            return None
+        above, row = self.values[: gaps[0]], self.values[gaps[0]]
+        with np.errstate(all="ignore"):
+            low, high = np.fmin.reduce(above), np.fmax.reduce(above)
+            far = (low < high) & (np.abs(row - (low + high) / 2) > 2 * (high - low))
+        return int(gaps[0]) if far.any() and gaps[0] >= max(5, (~summary).sum() - 2) else None
 
     def _tail(self, odd: Bools) -> tuple[int, float]:
         """The first row at the bottom that only arithmetic gives away, and the chance that it is a replication."""
         table, values = self.table, self.values
         named = ~(self.nameless | self.lone) & bool(self.system)
         end = len(table) - int(_to_the_end(odd).sum())
-        for start in range(max(end - _FOOTER_ROWS, 3), end):
+        for start in range(max(end - FOOTER_ROWS, 3), end):
             if named[start:].any() or odd[start]:
                 continue
-            found = _tail_chance(values[:end], start)
+            found = tail_chance(values[:end], start)
             if self.counter is not None and found == np.inf:  # the numbering may have been dragged too far down
-                found = _NUMBERED * _tail_chance(np.delete(values[:end], self.counter, axis=1), start)
-                found = found if self.says_summary(start) else max(found, _SURE)
+                found = _NUMBERED * tail_chance(np.delete(values[:end], self.counter, axis=1), start)
+                found = found if self.says_summary(start) else max(found, SURE)
             found *= _MARKED if self.says_summary(start) else _SET_APART if self.apart[start] else 1.0
-            if found < (_SURE if table.origin.closed else _SUSPECT):
+            if found < (SURE if table.origin.closed else SUSPECT):
                 return start, found
         return len(table), 1.0
 
@@ -161,42 +103,41 @@ class _Rows:
         systems = np.split(order, np.cumsum(np.bincount(self._groups))[:-1])
         found = np.zeros(len(self.table), bool)
         for size in range(min(4, min(map(len, systems)) - 3), 0, -1) if self.system else ():
-            chances = (_tail_chance(self.values[rows], len(rows) - size) for rows in systems)
+            chances = (tail_chance(self.values[rows], len(rows) - size) for rows in systems)
             close = list(takewhile(lambda each: each <= 1, chances))
-            if len(close) == len(systems) and np.prod(close) < _SURE / 10:
+            if len(close) == len(systems) and np.prod(close) < SURE / 10:
                 found[np.concatenate([rows[-size:] for rows in systems])] = True
                 break
         return found
 
     def _explained(self, row: int, follows: bool, bottom: bool) -> bool:
         table, texts, says = self.table, self.texts(row), self.says_summary(row)
-        unnumbered = self.counter is not None and not self.numbered[row]
+        unnumbered = self.lacks_number(row)
         if not (table.kinds[row] >= Kind.NUMBER).any():
             # "failed" or "#DIV/0!" straight below the numbers is a run's result.
             worded = says or follows or self.apart[row] or any(" " in text or ":" in text for text in texts)
             units = unnumbered and row == 0
-            return bool(texts) and (says or bottom or units) and bool(worded or unnumbered) and not self._is_named(row)
+            return bool(texts) and (says or bottom or units) and bool(worded or unnumbered) and not self.is_named(row)
         among_numbers = (self.labels[row] & (self._share_of_numbers > 0.4)).any()
         if says and (unnumbered or among_numbers or (bottom and self.lone[row])):
             return True
         if texts and follows and bottom:
             return True
         if unnumbered and not texts and (np.isfinite(self.values[row]) & (self._share_of_numbers == 0)).any():
-            return self._computed(row) < np.inf or self._own_rows(row).size == 1  # JaamSim's means and intervals
+            # JaamSim puts each mean's confidence interval in a column that is empty on other rows.
+            return self._computed(row, limits=False) < np.inf or self._own_rows(row).size == 1
         weight = _MARKED if says or unnumbered or self.nameless[row] else _SET_APART if bottom else 1.0
-        found = self._computed(row)
-        return found < np.inf if follows else found * weight < _SURE
-
-    def _is_named(self, row: int) -> bool:
-        return bool(self.system) and not self.nameless[row] and not self.labels[row, self.system].any()
+        found = self._computed(row, limits=follows or bottom or unnumbered)
+        return found < np.inf if follows else found * weight < SURE
 
     def _in_doubt(self, row: int, computed: bool) -> bool:
         """A row that its system's name or the user's range vouches for is left to be read."""
-        if self.counter is not None and not self.numbered[row]:
+        if self.lacks_number(row):
             return True
         whole = (self.table.kinds[row] != Kind.BLANK).sum() >= (self.table.kinds[0] != Kind.BLANK).sum()
-        one_run = self.lone[row] and whole and not computed and not self.apart[row]
-        vouched = self.table.origin.closed or self._is_named(row) or one_run
+        one_run = self.lone[row] and (whole or not self.table.numeric[row]) and not computed and not self.apart[row]
+        named = self.is_named(row) or (self.labels[row, self.system].any() and not self.lone[row])
+        vouched = self.table.origin.closed or named or one_run
         return bool(self.nameless[row] and self.counter is None) or not vouched
 
     @cached_property
@@ -210,7 +151,7 @@ class _Rows:
     def _own_rows(self, row: int) -> Ints:
         return np.flatnonzero(self.plain & (self._groups == self._groups[row]))
 
-    def _computed(self, row: int) -> float:
+    def _computed(self, row: int, limits: bool) -> float:
         """The chance for a row as a summary of its system, of the stretch above it, or of the whole table."""
         above = np.flatnonzero(self.plain[:row])
         breaks = np.flatnonzero(np.diff(above) > 1)
@@ -219,7 +160,7 @@ class _Rows:
             values[self.counter] = np.nan
         best = np.inf
         for rows in (self._own_rows(row), above[breaks[-1] + 1 if len(breaks) else 0 :], above):
-            if (best := min(best, chance(values, self.values[rows], limits=True))) < _SURE:
+            if (best := min(best, chance(values, self.values[rows], limits))) < SURE:
                 break
         return best
 
@@ -234,9 +175,8 @@ def _unexplained(table: Table, rows: _Rows, row: int, summary: Bools) -> Excepti
     columns = range(origin.columns[0], origin.columns[-1] + 1) if origin.columns else range(table.width)
     ways = [origin.way(f"the replications end at row {last}", Range.around([(origin.top, last)], columns))]
     if rows.counter is not None and np.isnan(keys.numbering(table, rows.counter)[row]):
-        cause = (
-            f"{table.place(row, rows.counter)}: {keys.not_a_number(table, row, rows.counter)}. Number it if it is one."
-        )
+        problem = keys.not_a_number(table, row, rows.counter)
+        cause = f"{table.place(row, rows.counter)}: {problem}. Number the row if it is a replication."
     elif rows.nameless[row] and rows.counter is None:
         cause = (
             f"{table.place(row, rows.system[0])}: the system's name is missing. Fill it in if this is a replication."

@@ -5,10 +5,11 @@ import numpy as np
 from rscore.basics.arrays import Ints
 from rscore.readers.columns import keys
 from rscore.readers.common import words
+from rscore.readers.common.codes import combine, constant_within, distinct, levels
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.questions import Way, quoted
-from rscore.readers.common.table import Table, combine, constant_within, distinct, levels
+from rscore.readers.common.table import Table
 
 
 def unnamed_system(table: Table, counter: int | None, candidates: list[int], options: ReadOptions) -> list[int]:

@@ -36,6 +36,7 @@ _IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _UNGROUPED = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d{1,4})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _COMMA_LINES = re.compile(r"(?:-?\d++(?:,\d++)?(?:[eE][+-]?\d++)?\n)++", re.ASCII)
+_SURE_POINT = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})", re.ASCII)
 _SURE_COMMA = re.compile(r",(?!\d{3}\n)")
 _CURRENCY = r"(?:us|r|c|a|au|ca|nz|hk)?\$|[€£¥₹₩₽₺₪₫₱฿]|usd|eur|gbp|chf|jpy|sek|nok|dkk|kr\.?|zł"
 _AMOUNT = re.compile(rf"([-+(]?) *({_CURRENCY})? *([-+(]?)([\d.,'’ ]*\d|-) *({_CURRENCY})? *\)?")
@@ -46,6 +47,8 @@ def read_cell(cell: Any) -> tuple[float, Kind]:
     """A cell's value and kind. A mark in doubt is taken as decimal until `read_cells` settles it."""
     if not isinstance(cell, str):
         return float(cell), Kind.NUMBER
+    if _SURE_POINT.fullmatch(cell):  # most cells, so first
+        return float(cell), Kind.POINT
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").lower()
     if not text:
         return np.nan, Kind.BLANK

@@ -11,36 +11,13 @@ import pandas as pd
 
 from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.basics.errors import InputError, unknown
+from rscore.readers.common.codes import combine, firsts
 from rscore.readers.common.inputs import DataFile, require_cells
 from rscore.readers.common.numbers import Cells, Kind, Kinds, currency, read_cells
+from rscore.readers.common.origin import Origin
 from rscore.readers.common.questions import AmbiguousData, Way, quoted
 from rscore.readers.common.ranges import END, Range
 from rscore.readers.common.words import find
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a table lies on its sheet, so that a refusal can say which range gets past it.
-
-    Attributes:
-        columns: each column's position; empty once the table has been reshaped.
-        top: the row of the header, or else the first.
-        span: the cells that a row of a text file must have.
-        prefix: what a range must start with to be for this sheet alone, and `others` the ranges for the rest.
-        pointed: whether the user gave its range, and `closed` whether that has a last row.
-    """
-
-    columns: tuple[int, ...] = ()
-    top: int = 1
-    span: int = 0
-    prefix: str = ""
-    others: tuple[str, ...] = ()
-    pointed: bool = False
-    closed: bool = False
-
-    def way(self, when: str, *ranges: Range) -> Way:
-        listed = (*self.others, *(str(replace(where, of=self.prefix)) for where in ranges))
-        return Way(when, {"range": listed if len(listed) > 1 else listed[0]})
 
 
 @dataclass(frozen=True, eq=False)
@@ -280,52 +257,3 @@ def label(cell: object) -> str:
 
 def _plainly(number: str) -> str:
     return re.sub(r"[.,]0{1,2}$", "", unicodedata.normalize("NFKC", number))
-
-
-def combine(first: Ints, *others: Ints) -> Ints:
-    """Number the distinct combinations of codes from 0, in the order first met."""
-    codes = pd.factorize(first)[0]
-    for other in others:
-        codes = pd.factorize(codes * len(other) + pd.factorize(other)[0])[0]
-    return codes
-
-
-def levels(codes: Ints) -> int:
-    return int(codes.max(initial=-1)) + 1
-
-
-def distinct(codes: Ints) -> bool:
-    """Whether every row has a code of its own."""
-    return levels(codes) == len(codes)
-
-
-def constant_within(codes: Ints, groups: Ints) -> bool:
-    return levels(combine(groups, codes)) == levels(groups)
-
-
-def firsts(codes: Ints) -> Ints:
-    """The first row with each code."""
-    rows = np.full(levels(codes), len(codes))
-    np.minimum.at(rows, codes, np.arange(len(codes)))
-    return rows
-
-
-def occurrence(codes: Ints) -> Ints:
-    """For each row, how many earlier rows have its code."""
-    return pd.Series(codes).groupby(codes).cumcount().to_numpy().astype(int)
-
-
-def first_repeat(codes: Ints) -> tuple[int, int]:
-    """The first row whose code came before, preceded by the row that it repeats."""
-    later = int(np.argmax(occurrence(codes) > 0))
-    return int(np.argmax(codes == codes[later])), later
-
-
-def whole(values: Floats) -> Bools:
-    """Which values are whole numbers that a float holds exactly."""
-    return (values == np.round(values)) & (np.abs(values) < 2**53)
-
-
-def counts_up(values: Floats) -> bool:
-    """Whether the values are 0, 1, 2, ... or 1, 2, 3, ..."""
-    return len(values) > 0 and values[0] in (0, 1) and bool((values == values[0] + np.arange(len(values))).all())

@@ -108,7 +108,7 @@ def numbered_columns(names: Sequence[str]) -> list[int]:
     """The most columns whose names differ only in a number, such as y(1), y(2), ...; the last, of equal sets."""
     families: dict[tuple[str, str], list[int]] = {}
     for column, name in enumerate(names):
-        if name not in UNNAMED and (parts := re.fullmatch(r"(\D*)\d{1,15}([)\]]?)", fold(name))):
+        if name not in UNNAMED and (parts := re.fullmatch(r"(\D*)\d{1,15}([)\]）]?)", fold(name))):
             families.setdefault((parts[1].strip(), parts[2]), []).append(column)
 
     def rank(columns: list[int]) -> tuple[bool, int, int]:

@@ -30,8 +30,8 @@ def main_block(sheet: Table) -> Table:
 def _without_blocks_beside(sheet: Table) -> Table:
     filled, numbers = sheet.kinds != Kind.BLANK, sheet.kinds >= Kind.NUMBER
     busy = filled.sum(axis=1) > 1  # a title may stand in any column
-    if not (sheet.kinds[busy] == Kind.TEXT).any():
-        return sheet  # among bare numbers, an empty column keeps a system's place
+    if not (sheet.kinds[busy, 1:] == Kind.TEXT).any() and sheet.numeric[busy].all():
+        return sheet  # with no header, an empty column keeps a system's or a replication's place
     used = np.flatnonzero(filled[busy].any(axis=0) | numbers.any(axis=0))
     cuts = [n for n in range(1, len(used)) if used[n] > used[n - 1] + 1 or _opens_notes(sheet, used[n])]
     spans = [each.tolist() for each in np.split(used, cuts)]
@@ -58,8 +58,10 @@ def _opens_notes(sheet: Table, column: int) -> bool:
     """Whether notes start here with no empty column before them: a few labels, each with its value."""
     kinds = sheet.kinds[:, column]
     texts = np.flatnonzero(kinds == Kind.TEXT)
-    if not 0 < len(texts) <= 30 or len(set(sheet.cells[texts, column])) < len(texts):
+    if not len(texts) or (kinds != Kind.BLANK).sum() > 60 or len(set(sheet.cells[texts, column])) < len(texts):
         return False
+    if np.array_equal(kinds != Kind.BLANK, sheet.kinds[:, column - 1] != Kind.BLANK):
+        return False  # runs that failed leave gaps in every measure alike
     left = np.flatnonzero((sheet.kinds[:, :column] >= Kind.NUMBER).any(axis=1))
     if len(left) < 4 or (kinds[left] >= Kind.NUMBER).mean() > 0.5:
         return False
@@ -67,7 +69,8 @@ def _opens_notes(sheet: Table, column: int) -> bool:
     if values.any() and (kinds[values[:, 0]] == Kind.TEXT).all() and (kinds[left] == Kind.BLANK).any():
         return True
     headed = texts[0] <= left[1] or (texts[0] < left[-1] and (kinds[texts[0] : left[-1] + 1] >= Kind.NUMBER).any())
-    return bool(headed) and any(words.is_summary(label(cell)) for cell in sheet.cells[texts, column])
+    valued = (kinds[texts[0] + 1 : texts[0] + 2] != Kind.BLANK).any() or values[texts].any()
+    return bool(headed and valued) and any(words.is_summary(label(cell)) for cell in sheet.cells[texts, column])
 
 
 def _continues(main: Table, block: Table, fully: bool) -> bool:

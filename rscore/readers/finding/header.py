@@ -9,9 +9,10 @@ import numpy as np
 
 from rscore.basics.errors import InputError
 from rscore.readers.common import words
+from rscore.readers.common.codes import counts_up
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.ranges import Range
-from rscore.readers.common.table import Table, counts_up, label
+from rscore.readers.common.table import Table, label
 
 _SEARCHED_ROWS = 200
 _UNIT = re.compile(
@@ -66,6 +67,8 @@ def find_header(table: Table) -> tuple[int | None, int]:
         return bool(cells) and all(map(_UNIT.fullmatch, cells))
 
     wide = (filled >= max(usual / 2, min(usual, 2))) & ~number[:, core].any(axis=1)
+    if first:  # where most runs failed, their empty columns have headings all the same
+        wide[first - 1] |= not numeric[first - 1] and (text[first - 1] & number.any(axis=0)).sum() >= 2
     candidates = [row for row in range(first) if wide[row]]
     header = max(
         candidates, key=lambda row: (not numeric[row], keywords(row), not units(row), texts[row], row), default=None

@@ -9,10 +9,10 @@ import numpy as np
 from rscore.basics import limits
 from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.basics.errors import InputError, listing
+from rscore.readers.common.codes import combine, distinct, first_repeat, firsts, levels, occurrence
 from rscore.readers.common.inputs import require_cells
 from rscore.readers.common.numbers import Cells
 from rscore.readers.common.questions import quoted
-from rscore.readers.common.table import combine, distinct, first_repeat, firsts, levels, occurrence
 from rscore.readers.common.words import find
 
 

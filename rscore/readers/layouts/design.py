@@ -6,8 +6,9 @@ from dataclasses import replace
 from rscore.basics.errors import InputError, listing
 from rscore.readers.columns import keys
 from rscore.readers.common import words
+from rscore.readers.common.codes import distinct, first_repeat
 from rscore.readers.common.dataset import Dataset
-from rscore.readers.common.table import Table, distinct, first_repeat
+from rscore.readers.common.table import Table
 from rscore.readers.layouts import wide
 from rscore.readers.layouts.plain import factor_levels
 

@@ -7,11 +7,12 @@ import numpy as np
 from rscore.basics.errors import InputError
 from rscore.readers.columns import long
 from rscore.readers.common import words
+from rscore.readers.common.codes import counts_up, distinct, levels, occurrence, whole
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import LAYOUTS, ReadOptions
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.questions import Way
-from rscore.readers.common.table import Table, counts_up, distinct, label, levels, occurrence, whole
+from rscore.readers.common.table import Table, label
 from rscore.readers.layouts import wide
 
 BY_POSITION = ("matrix", "measure-rows", "system-rows")

@@ -8,13 +8,14 @@ import numpy as np
 from rscore.basics.arrays import Floats
 from rscore.basics.errors import InputError, listing
 from rscore.readers.columns import keys
-from rscore.readers.columns.arithmetic import chance, is_difference
+from rscore.readers.columns.arithmetic import SURE, chance, is_difference
 from rscore.readers.columns.summaries import without_summary_rows
 from rscore.readers.common import words
+from rscore.readers.common.codes import counts_up, whole
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
-from rscore.readers.common.table import Table, counts_up, label, whole
+from rscore.readers.common.table import Table, label
 from rscore.readers.layouts import filenames
 from rscore.readers.layouts.batch import Batch, Reading, require_systems, side_by_side, without_padding
 
@@ -67,7 +68,7 @@ def _read_matrix(table: Table, measure: str, options: ReadOptions, known: Datase
 
 
 def _counters(table: Table, options: ReadOptions) -> list[int]:
-    counting = None if table.names[0].isdecimal() else keys.counting_column(table, options, [])
+    counting = None if words.name_systems(table.names) else keys.counting_column(table, options, [])
     return keys.replication_columns(table, options) or ([] if counting is None else [counting])
 
 
@@ -81,7 +82,7 @@ def _named_columns(table: Table, counters: list[int]) -> tuple[Table, list[int]]
         if name in words.UNNAMED or (table.kinds[:, column] < Kind.NUMBER).all():
             return name in words.UNNAMED or bool((table.kinds[:, column] == Kind.TEXT).any())
         if words.is_summary(name):
-            return chance(table.values[:, column], before.T, limits=True) < np.inf
+            return chance(table.values[:, column], before.T, limits=True) < SURE
         return is_difference(table.values[:, column], before)
 
     while len(columns) > 1 and not all(table.names[c] in words.UNNAMED for c in columns) and is_aside(columns[-1]):

@@ -12,11 +12,12 @@ from rscore.readers.columns.given import without_ignored
 from rscore.readers.columns.roles import Roles, choose_replication, guess_roles
 from rscore.readers.columns.summaries import without_summary_rows
 from rscore.readers.common import words
+from rscore.readers.common.codes import firsts
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Cells, Kind
 from rscore.readers.common.questions import quoted
-from rscore.readers.common.table import Table, firsts, stack
+from rscore.readers.common.table import Table, stack
 from rscore.readers.layouts import filenames
 from rscore.readers.layouts.batch import Batch, Reading, require_systems
 

@@ -7,13 +7,16 @@ import numpy as np
 
 from rscore.basics.arrays import Floats, Ints
 from rscore.basics.errors import InputError
-from rscore.readers.columns import keys, summaries
+from rscore.readers.columns import keys
+from rscore.readers.columns.arithmetic import computed_tail
 from rscore.readers.common import words
+from rscore.readers.common.codes import distinct, first_repeat, levels, whole
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
+from rscore.readers.common.origin import Origin
 from rscore.readers.common.questions import quoted
-from rscore.readers.common.table import Origin, Table, distinct, first_repeat, label, levels, whole
+from rscore.readers.common.table import Table, label
 from rscore.readers.finding.header import with_unique_names
 from rscore.readers.layouts import filenames
 from rscore.readers.layouts.batch import Batch, Reading, require_systems, side_by_side, without_padding
@@ -139,17 +142,18 @@ def _label_columns(table: Table, options: ReadOptions) -> list[int]:
     if numbered and numbered[0] and numbered[0] not in given:
         leading = numbered[0]
     else:
-        leading = max(int(np.argmax((table.kinds >= Kind.NUMBER).any(axis=0))), 0 if given else 1)
+        worded = (table.kinds == Kind.TEXT).any(axis=0) & ~(table.kinds >= Kind.NUMBER).any(axis=0)
+        leading = max(int(np.argmin(worded)), 0 if given else 1)
     summary = {c for c, name in enumerate(table.names) if c and name in words.STATISTIC}
     return sorted(given | set(range(leading)) - summary)
 
 
 def _without_last_summaries(table: Table, naming: list[int], known: Dataset | None) -> Table:
-    while len(table) > 2:
+    while len(table) > 1 and not words.is_summary(label(table.cells[0, naming[0]])):
         name = next((label(cell) for cell in table.cells[-1, : naming[-1] + 1] if cell != ""), "")
         says = words.is_summary(name) and not (known and name in known.systems)
         blank = (table.kinds[-1, naming] == Kind.BLANK).all()
-        if not says and not (blank and summaries.computed_tail(np.delete(table.values, naming, axis=1))):
+        if not says and not (blank and computed_tail(np.delete(table.values, naming, axis=1))):
             break
         table = table.rows(slice(-1)).noting(f"row {table.lines[-1, 0]} is a summary, and is left out.")
     return table
@@ -166,7 +170,7 @@ def _replications(table: Table, labels: list[int]) -> tuple[Table, Floats, Ints 
         raise keys.summary_only(table)
     if others:
         table = table.noting(f"left out, since they hold no replication: {quoted(table.names[c] for c in others)}.")
-    if not numbered and (tail := summaries.computed_tail(table.values[:, columns].T)):
+    if not numbered and (tail := computed_tail(table.values[:, columns].T)):
         columns, table = columns[:-tail], table.noting(f"the last {tail} column(s) are summaries, and are left out.")
     numbers = [int("".join(filter(str.isdecimal, table.names[column]))) for column in numbered]
     counts = numbered == columns and (replication_columns(table) or not table.names[columns[0]].isdecimal())

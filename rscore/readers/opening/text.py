@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from rscore.basics.errors import InputError
+from rscore.readers.common.codes import distinct
 from rscore.readers.common.inputs import DataFile, require_cells
 from rscore.readers.common.numbers import Kind, read_cell
-from rscore.readers.common.table import Table, distinct, from_rows
+from rscore.readers.common.table import Table, from_rows
 
 _MARKS = (  # UTF-32's marks start with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),

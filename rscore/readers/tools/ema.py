@@ -5,15 +5,17 @@ from dataclasses import replace
 
 from rscore.basics.errors import InputError
 from rscore.readers.common import words
-from rscore.readers.common.table import Table, constant_within, distinct, label, levels, whole
+from rscore.readers.common.codes import constant_within, distinct, levels, whole
+from rscore.readers.common.numbers import Kind
+from rscore.readers.common.table import Table
 from rscore.readers.finding.header import with_header
 
 _SCENARIO, _POLICY, _MODEL = (words.Words(f"{name}(?:id)?") for name in ("scenario", "policy", "model"))
 
 
 def recognises(table: Table) -> bool:
-    names = table.names or [label(cell) for cell in table.cells[:1].flat]
-    if not (_SCENARIO.among(names) and _POLICY.among(names)) or any(name in words.REPLICATIONS[0] for name in names):
+    cells = [*table.names, *table.cells[:10][table.kinds[:10] == Kind.TEXT][:2000]]
+    if not (_SCENARIO.among(cells) and _POLICY.among(cells)) or words.REPLICATIONS[0].among(cells):
         return False
     with suppress(InputError):
         table = with_header(table)
@@ -36,22 +38,21 @@ def _keys(table: Table) -> tuple[int, list[int]]:
 
 
 def _uncertainties(table: Table, scenario: int) -> list[int]:
-    """The inputs that go with the scenario. Inputs stand before its column."""
-    runs = table.codes([scenario])
-    steady = [column for column in range(scenario) if constant_within(table.codes([column]), runs)]
-    return [column for column in steady if levels(table.codes([column])) > 1]
+    """The columns that go with the scenario."""
+    runs, others = table.codes([scenario]), [column for column in range(table.width) if column != scenario]
+    return [c for c in others if constant_within(codes := table.codes([c]), runs) and levels(codes) > 1]
 
 
 def read(table: Table) -> Table:
     table = with_header(table)
     scenario, system = _keys(table)
-    names, groups = table.names, table.codes(system)
-    levers = [column for column in range(scenario) if constant_within(table.codes([column]), groups)]
-    # Each policy may have scenarios of its own, and then nothing but their place tells inputs from outcomes.
-    after = [c for c in range(scenario + 1, table.width) if c not in system and names[c] not in _MODEL]
-    inputs = range(scenario) if after else _uncertainties(table, scenario)
-    roles = {names[column]: "ignored" for column in inputs if column not in levers}
+    names, groups, inputs = table.names, table.codes(system), _uncertainties(table, scenario)
+    steady = [c for c in range(table.width) if c not in system and constant_within(table.codes([c]), groups)]
+    after = [c for c in range(scenario + 1, table.width) if c not in system and names[c] not in words.INDEX]
+    if set(after).difference(steady, inputs):  # as the workbench has them: the inputs first, whatever they go with
+        inputs = [column for column in range(scenario) if column not in steady]
+        steady = [column for column in steady if column < scenario]
+    roles = {names[column]: "ignored" for column in inputs}
     roles |= {names[scenario]: "replication"} | {names[column]: "system" for column in system}
     table = table.noting("it is read as EMA Workbench's, so each scenario is a replication of every policy.")
-    parameters, outputs = (tuple(names[column] for column in each) for each in (levers, after))
-    return replace(table, layout="ema", roles=roles, parameters=parameters, outputs=outputs)
+    return replace(table, layout="ema", roles=roles, parameters=tuple(names[column] for column in steady))

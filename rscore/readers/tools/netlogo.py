@@ -6,7 +6,8 @@ import numpy as np
 
 from rscore.basics.errors import InputError
 from rscore.readers.common.numbers import Kind
-from rscore.readers.common.table import Origin, Table, label
+from rscore.readers.common.origin import Origin
+from rscore.readers.common.table import Table, label
 from rscore.readers.common.words import fold
 from rscore.readers.finding.header import with_header
 

@@ -1,0 +1,55 @@
+"""Questions about columns, asked of codes that number their distinct cells from 0."""
+
+import numpy as np
+import pandas as pd
+
+from rscore.basics.arrays import Bools, Floats, Ints
+
+
+def combine(first: Ints, *others: Ints) -> Ints:
+    """Number the distinct combinations of codes from 0, in the order first met."""
+    codes = pd.factorize(first)[0]
+    for other in others:
+        codes = pd.factorize(codes * len(other) + pd.factorize(other)[0])[0]
+    return codes
+
+
+def levels(codes: Ints) -> int:
+    return int(codes.max(initial=-1)) + 1
+
+
+def distinct(codes: Ints) -> bool:
+    """Whether every row has a code of its own."""
+    return levels(codes) == len(codes)
+
+
+def constant_within(codes: Ints, groups: Ints) -> bool:
+    return levels(combine(groups, codes)) == levels(groups)
+
+
+def firsts(codes: Ints) -> Ints:
+    """The first row with each code."""
+    rows = np.full(levels(codes), len(codes))
+    np.minimum.at(rows, codes, np.arange(len(codes)))
+    return rows
+
+
+def occurrence(codes: Ints) -> Ints:
+    """For each row, how many earlier rows have its code."""
+    return pd.Series(codes).groupby(codes).cumcount().to_numpy().astype(int)
+
+
+def first_repeat(codes: Ints) -> tuple[int, int]:
+    """The first row whose code came before, preceded by the row that it repeats."""
+    later = int(np.argmax(occurrence(codes) > 0))
+    return int(np.argmax(codes == codes[later])), later
+
+
+def whole(values: Floats) -> Bools:
+    """Which values are whole numbers that a float holds exactly."""
+    return (values == np.round(values)) & (np.abs(values) < 2**53)
+
+
+def counts_up(values: Floats) -> bool:
+    """Whether the values are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return len(values) > 0 and values[0] in (0, 1) and bool((values == values[0] + np.arange(len(values))).all())
