@@ -1,6 +1,5 @@
 """What recording a simulator's replications costs, and what workers gain. Exits with 1 if a target is missed."""
 
-import statistics
 import sys
 import tempfile
 import time
@@ -43,8 +42,9 @@ def rows() -> Iterator[tuple[str, float, str, float]]:
     study = replace(STUDY, max_replications=400)
     seconds(replace(STUDY, max_replications=160))  # so that no run pays for the imports
     with tempfile.TemporaryDirectory() as folder:
-        ratios = [seconds(study, save=Path(folder, str(n))) / seconds(study) for n in range(PAIRS)]
-    yield "A 20 ms simulator: the time with recording, over that without", statistics.median(ratios), "≤", 1.03
+        pairs = [(seconds(study, save=Path(folder, str(n))), seconds(study)) for n in range(PAIRS)]
+    recorded, plain = map(min, zip(*pairs, strict=True))  # the quickest of each: other programs only ever add time
+    yield "A 20 ms simulator: the time with recording, over that without", recorded / plain, "≤", 1.03
     study = replace(STUDY, procedure="guided", initial_replications=5, max_replications=1000)
     yield (
         "The same under `guided`: one worker's time over two workers'",

@@ -112,6 +112,8 @@ def inspect(options: Namespace) -> None:
 
 def _autosave(options: Namespace, path: Path, opened: Study | Result) -> None:
     """Tell the dashboard where to record a simulator's replications."""
+    from rscore.ui import AUTOSAVE_VARIABLE
+
     study = opened if isinstance(opened, Study) else opened.study
     if not isinstance(study.source, LiveSource):
         if options.save:
@@ -119,7 +121,7 @@ def _autosave(options: Namespace, path: Path, opened: Study | Result) -> None:
         return
     outputs.check({"--save": options.save}, [*outputs.inputs_of(study, path), *[path] * isinstance(opened, Study)])
     unasked = path if storage.is_recording(path) else f"{path.stem.removesuffix('-app')}-app{storage.SUFFIX}"
-    os.environ["RSCORE_AUTOSAVE"] = target = str(Path(options.save or unasked).absolute())
+    os.environ[AUTOSAVE_VARIABLE] = target = str(Path(options.save or unasked).absolute())
     print(f"Replications are recorded in {target}, or under that name with a number if it is taken.", file=sys.stderr)
 
 

@@ -60,6 +60,8 @@ class Recorder:
             unfinished = found.status == "cancelled" and bool(found.store.ledger)
             if (own or unfinished) and (self._picks_up or store.ledger) and _fits(found.store, store, now):
                 store.absorb(found.store)
+                if not own:
+                    log.warning("Going on with the replications that an unfinished run left in %s.", path)
             elif not (own and store.seed == found.store.seed):
                 self._in_the_way = unfinished and not self._suggested
                 continue

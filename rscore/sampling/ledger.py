@@ -65,9 +65,9 @@ class Ledger:
         row = self._page((*place[:3], place.replication // PAGE))[place.replication % PAGE]
         if ending == RETURNED:
             row[1:] = np.nan
-        row[0] = ending
         for column, value in zip(columns, values.values(), strict=True):
             row[column] = value
+        row[0] = ending  # last, since another thread may be reading
         reach = self.reach[place.sequence]
         reach[place.system] = max(reach[place.system], place.replication + 1)
         if fault:
@@ -84,13 +84,15 @@ class Ledger:
 
     def recall(self, first: Place, count: int, measures: Sequence[str]) -> tuple[Floats, Floats]:
         """How `count` tries from `first` on ended, NaN if they were never made; and `measures` by those tries."""
-        rows = np.full((count, len(self.columns) + 2), np.nan)  # the last column is for measures never seen
+        columns = [self.columns.get(name, -1) for name in measures]
+        rows = np.full((count, width := len(self.columns) + 2), np.nan)  # the last column is for measures never seen
         start, stop = first.replication, first.replication + count
         for number in range(start // PAGE, -(-stop // PAGE)):
             if (page := self._pages.get((*first[:3], number))) is not None:
                 low, high = max(start, number * PAGE), min(stop, (number + 1) * PAGE)
-                rows[low - start : high - start, : page.shape[1]] = page[low % PAGE :][: high - low]
-        return rows[:, 0], rows[:, [self.columns.get(name, -1) for name in measures]].T
+                kept = page[low % PAGE :][: high - low, : width - 1]
+                rows[low - start : high - start, : kept.shape[1]] = kept
+        return rows[:, 0], rows[:, columns].T
 
     def forget_failures(self) -> None:
         """Let the systems that kept failing be tried again."""

@@ -60,8 +60,8 @@ class Slabs:
         """Put what is kept into `values`: measures by `systems` by the replications from `start`."""
         if self.reach[sequence][systems].max() <= start:
             return
-        while self._unfiled:
-            its_sequence, slab = self._unfiled.pop()
+        unfiled, self._unfiled = self._unfiled, []
+        for its_sequence, slab in unfiled:
             for band in _bands(slab.start, slab.start + slab.values.shape[2]):
                 self._bands[its_sequence, band].append(slab)
         stop, wanted = start + values.shape[2], _bits(systems)
