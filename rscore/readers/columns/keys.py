@@ -155,9 +155,9 @@ def counting_column(table: Table, options: ReadOptions, system: Sequence[int]) -
     values = table.values[:, numeric[0]]
     groups = table.codes(system) if system else table.file
     rows = np.isfinite(values)
-    counts = occurrence(groups[rows]) + values[rows][0]
-    enough = rows.sum() >= 4 and rows.sum() >= 3 * len(set(groups[rows]))
-    return int(numeric[0]) if enough and counts[0] in (0, 1) and (values[rows] == counts).all() else None
+    if rows.sum() < max(4, 3 * len(set(groups[rows]))) or values[rows][0] not in (0, 1):
+        return None
+    return int(numeric[0]) if (values[rows] == occurrence(groups[rows]) + values[rows][0]).all() else None
 
 
 def with_merged_cells_filled(table: Table, system: Sequence[int], counter: int | None) -> Table:
