@@ -12,7 +12,7 @@ import pandas as pd
 from rscore.basics import settings
 from rscore.basics.errors import InputError
 from rscore.basics.keys import check_keys
-from rscore.readers import DataFile, ReadOptions, add_design, append_files, read_files, read_frame
+from rscore.readers import AmbiguousData, DataFile, ReadOptions, add_design, append_files, read_files, read_frame
 from rscore.readers.assembly.short_runs import leave_out_short_runs
 from rscore.readers.common import ranges
 from rscore.readers.common.dataset import Dataset
@@ -92,8 +92,9 @@ class RecordedSource(Source):
                 return append_files(self.dataset, files, replace(self.options, range=tuple(map(str, tried)))), tried
             except InputError as error:
                 errors.append(error)
-        # The files are read as the first were, so no option can be set for them.
-        raise InputError(getattr(errors[-1], "cause", str(errors[-1])), errors[-1].field)
+        if isinstance(last := errors[-1], AmbiguousData) and last.ways:
+            raise InputError(f"{last.cause} Further files take no options: lay it out like the first.", last.field)
+        raise last
 
     def _with_files(self, dataset: Dataset, files: list[DataFile], used: tuple[ranges.Range, ...]) -> Self:
         """Each range now names its file, so that the study file reads them all as they were read here."""

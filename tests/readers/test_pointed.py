@@ -70,6 +70,11 @@ def test_each_sheet_of_a_list_is_a_system():
     assert read(book, range=("B!A1:B2",)).counts.tolist() == [2, 1, 2]
 
 
+def test_sheets_with_notes_of_their_own():
+    noted_on = beside(runs(3.5, 4.5, 6.5), [["rerun"]], 2, down=2)
+    assert read(workbook(A=runs(1.5, 2.5), B=noted_on, C=[["Trial"], *runs(5.5, 6.5)])).counts.tolist() == [2, 2, 3]
+
+
 def test_sheets_may_be_measures_or_copies_of_one_template():
     cost, wait = ([["rep", "A", "B"], [1, a, b], [2, a + 1, b + 2]] for a, b in ((10.5, 20.5), (1.5, 2.5)))
     assert column(read(workbook(cost=cost, wait=wait)), "wait") == {"A": [1.5, 2.5], "B": [2.5, 4.5]}

@@ -4,9 +4,10 @@ import pytest
 
 from rscore.readers import ReadOptions
 from rscore.ui.pointing import with_role
-from tests.readers.support import trouble, workbook
-
-expect = pytest.importorskip("playwright.sync_api").expect
+from tests.readers.support import PLAIN, file, read, sample, trouble, workbook
+from tests.ui import browsing, driving
+from tests.ui.browsing import expect, idle
+from tests.ui.driving import change, press, texts, visit, work
 
 
 def messy(shift):
@@ -18,13 +19,8 @@ def messy(shift):
     return [*top, [None, "Go", "Turnaround", "Queue", "Ticket"], *rows, [None, None, 55, 9], [None, "hope", 30, 1]]
 
 
-def idle(page):
-    page.wait_for_timeout(400)  # for the page to hear that its script has started
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning", timeout=60_000)
-
-
 def see(page, text):
-    expect(page.get_by_text(text).first).to_be_visible(timeout=60_000)
+    expect(page.get_by_text(text).first).to_be_visible()
     idle(page)
 
 
@@ -33,12 +29,9 @@ def upload(page, name, content, n=0):
 
 
 def choose(page, label, option):
-    box = page.get_by_role("combobox", name=label)
-    box.scroll_into_view_if_needed()
+    page.get_by_role("combobox", name=label).scroll_into_view_if_needed()
     page.wait_for_timeout(300)  # scrolling closes a list
-    box.click()
-    page.get_by_role("option", name=option, exact=True).click()
-    idle(page)
+    browsing.choose(page, label, option)
 
 
 def drag(page, first, last):
@@ -87,19 +80,64 @@ def test_a_messy_workbook_is_rescued_by_pointing(systems):
 
 
 @pytest.mark.browser
-def test_one_click_answers_a_question_or_leaves_short_runs_out(systems):
+def test_one_click_answers_a_question(systems):
     page = systems
     upload(page, "ovens.csv", trouble("footer-matrix.csv")[0].content)
     page.get_by_role("button", name="Each column is a system").click()
     see(page, "Read 2 systems with 8 replications each")
-    page.goto(page.url)
-    page.get_by_text("Recorded data").click()
-    see(page, "Upload your replications")
-    upload(page, "tills.csv", trouble("cut-short.csv")[0].content)
-    page.get_by_role("button", name="Leave the short runs out").click()
-    see(page, "Read 2 systems with 10 to 30 replications each")
-    page.get_by_role("button", name="Keep the short runs after all").click()
-    see(page, "Read 2 systems with 30 replications each")
+
+
+def uploaded(*files):
+    app = change(visit(driving.fresh(), "Systems"), "radio", "Where do", "file")
+    return driving.upload(app, *((each.name, each.content) for each in files))
+
+
+def test_short_runs_are_left_out_and_kept_again():
+    app = press(uploaded(*trouble("cut-short.csv")), "Leave the short runs out")
+    assert "10 to 30 replications" in texts(app.success)
+    assert work(app).draft.source.to_table()["short_runs"] == "leave-out"
+    assert "with 30 replications" in texts(press(app, "Keep the short runs").success)
+
+
+def test_a_system_with_only_short_runs_breaks_no_page():
+    rows = "".join(f"{s},{r},{t},{r * 7 % 5 + t}.5\n" for s in "ABC" for r in range(6) for t in range(3 - (s == "C")))
+    app = press(uploaded(file(f"system,run,step,x\n{rows}")), "Leave the short runs out")
+    assert "0 to 6 replications" in texts(app.success)
+    assert not visit(visit(app, "What if"), "Thresholds").exception
+
+
+def test_a_design_table_in_the_box_for_data_gives_the_factors():
+    app = driving.upload(uploaded(file(PLAIN)), ("doe.csv", b"system,beds\nB,5\nA,4\n"))
+    assert app.dataframe[0].value["beds"].tolist() == [4, 5] and not app.error
+
+
+def test_a_mistyped_range_is_kept_as_typed_and_changes_nothing():
+    app = change(change(uploaded(file(PLAIN)), "toggle", "Point at", True), "text_input", "Range", "A1-C5")
+    assert "two corners" in texts(app.error) and driving.labelled(app.text_input, "Range").value == "A1-C5"
+    assert work(app).draft.source.measure_names == ("cost", "wait")
+    assert "1 measure" in texts(change(app, "text_input", "Range", "A1:C5").success)
+    assert "2 measures" in texts(press(app, "Guess everything again").success)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        [file(read(PLAIN).to_frame().to_parquet())],
+        [file("".join(",".join(f"{r * c % 7}.5" for c in range(70)) + "\n" for r in range(300)))],
+        sample("one-value*"),
+        sample("jaamsim*"),
+        trouble("arena*"),
+    ],
+    ids=["parquet", "large matrix", "long", "two files", "arena"],
+)
+def test_the_raw_cells_of_any_file_are_shown(files):
+    app = change(uploaded(*files), "toggle", "Point at", True)
+    assert app.dataframe[0].value.columns[0] == "A" and app.success
+
+
+def test_a_file_that_has_no_cells_is_only_refused():
+    app = uploaded(*trouble("hyperfine.json"))
+    assert "hyperfine's JSON" in texts(app.error) and not [box for box in app.text_input if box.label == "Range"]
 
 
 def test_giving_one_column_a_role_keeps_the_others():

@@ -82,7 +82,7 @@ def _ask_if_unsure(table: Table, counter: int | None, candidates: list[int]) -> 
     evident = (
         table.outputs or words.STEP.among(table.names) or (counter is not None and words.A_MEASURE.among(table.names))
     )
-    if len(table.files) == 1 and not evident:
+    if len(table.files) == 1 and table.files[0] is table.files[0].whole and not evident:
         ways.append(Way("each column is a system", {"layout": "matrix"}))
         raise table.ask(
             f"{table.name}: no column is called 'system'. The system option names one that is.",
