@@ -35,11 +35,11 @@ def _player(picture: go.Figure, name: str) -> None:
     if picture.frames:
         parts = {kind: (_PARTS / f"player.{kind}").read_text(encoding="utf-8") for kind in ("html", "css", "js")}
         mount = st.components.v2.component("player", html=parts["html"], css=parts["css"], js=parts["js"])
-        mount(key=f"player-{name}", data={"chart": f"st-key-{name}", "frames": [f.name for f in picture.frames]})
+        mount(key="player", data={"chart": f"st-key-{name}", "frames": [f.name for f in picture.frames]})
 
 
 def _picture(picture: go.Figure, projected: bool) -> None:
-    # New settings make a new chart and a new player, so that both are at the beginning.
+    # New settings make a new chart, which is at its beginning and sends the player there too.
     name = f"lesson-{abs(hash(tuple(address.drawn().items())))}"
     _player(picture, name)
     picture.update_layout(dragmode=False)

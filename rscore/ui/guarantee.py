@@ -66,7 +66,7 @@ def guarantee_body(space: Workspace) -> None:
     last_case = _case_of(last[0]) if last else names[0]
     case = left.selectbox("Study", names, names.index(last_case), _CASES.__getitem__, "guarantee-study")
     setting = settings.RUNS
-    runs = right.number_input(setting.label, setting.low, setting.high, 100, 100, help=setting.help)
+    runs = right.number_input(setting.label, setting.low, setting.high, 50, 50, help=setting.help)
     try:
         study = space.work.draft.study(space.work.last) if case == _OWN else _published(case)
         require_truth(study)

@@ -13,9 +13,8 @@ from rscore.ui.classroom_lessons import LESSONS
 from rscore.ui.widgets import PAGES
 from rscore.ui.workspace import Workspace
 from tests.support import small_study
-
-expect = pytest.importorskip("playwright.sync_api").expect
-expect.set_options(timeout=60_000)
+from tests.ui.browsing import expect, idle
+from tests.ui.driving import change, press, settle
 
 PROJECTOR = {"width": 1024, "height": 768}
 ADDRESSES = {
@@ -42,23 +41,8 @@ def alone(name, study=None):
     return app
 
 
-def settle(app):
-    app.run()
-    while job := app.session_state["workspace"].job:
-        job.done.wait(60)
-        app.run()
-    assert not app.exception
-    return app
-
-
-def check(app):
-    next(button for button in app.button if button.label == "Check the guarantee").click()
-    return settle(app)
-
-
 def drawn(page):
-    page.wait_for_timeout(300)  # for the page to hear that its script has started
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    idle(page)
     expect(page.locator(".js-plotly-plot text[class$=title]").first).to_be_visible()
     return page.locator(".js-plotly-plot")
 
@@ -80,10 +64,24 @@ def test_lessons_at_their_extremes(lesson, address):
 def test_the_guarantee_page_scores_a_published_study():
     app = settle(alone("Guarantee"))
     app.selectbox[0].set_value("two-thresholds")
-    assert "consistent with the 95% promised" in check(settle(app)).subheader[0].value
+    assert "consistent with the 95% promised" in press(settle(app), "Check").subheader[0].value
     assert app.dataframe[0].value["procedure"].tolist() == ["RF", "RF, adaptive", "RESTART-MAX"]
     app.selectbox[0].set_value("passes-spread")
     assert "of another study" in settle(app).info[0].value
+
+
+def test_the_guarantee_page_says_why_a_formula_cannot_be_scored():
+    study = small_study(formulas={"z": "x * y"}, objective=rscore.Objective("z", indifference=1))
+    app = settle(alone("Guarantee", study))
+    app.selectbox[0].set_value("The present study")
+    assert "does not follow from their true means" in settle(app).info[0].value
+
+
+def test_the_guarantee_page_scores_the_guided_search_on_a_formula():
+    study = small_study("guided", formulas={"z": "2 * x - y"}, objective=rscore.Objective("z", indifference=1))
+    app = change(settle(alone("Guarantee", study)), "selectbox", "Study", "The present study")
+    app = press(change(app, "number_input", "Runs", 20), "Check")
+    assert app.subheader[0].value.startswith("The guided search was right in 20 of 20 runs. Every procedure is")
 
 
 @pytest.mark.browser

@@ -61,6 +61,8 @@ export default function ({ data, parentElement }) {
   }
 
   slider.max = last;
+  if (slider.dataset.chart !== data.chart) slider.value = 0;
+  slider.dataset.chart = data.chart;
   name();
   play.onclick = toggle;
   step.onclick = () => move(1);
