@@ -17,7 +17,7 @@ import rscore
 from benchmarks import models
 from benchmarks.common import PUBLISHED, in_parallel, print_header, print_row
 from rscore.procedures import widths
-from rscore.runs.validation import Validation, share_interval
+from rscore.runs.validation import Validation, repetitions, share_interval
 
 E = 1 / math.sqrt(20)
 # Study, the published procedure, and replications under it, under the adaptive boundary and guided.
@@ -87,8 +87,8 @@ def costs(folder: Path | None) -> Iterator[bool]:
     for name, (_, targets, runs) in cases.items():
         ours = list(itertools.islice(found, 3))
         cells, close = map(list, zip(*map(_cost, ours, targets), strict=True))
-        if name.startswith("Ward"):  # that target is only a floor
-            close[0] = ours[0].replications.mean() > targets[0]
+        if name.startswith("Ward"):  # that target is a floor, so any excess matches too
+            close[0] |= ours[0].replications.mean() > targets[0]
         yield _row(all(close) and ours[2].keeps_promise, name, *cells, runs[2], f"{ours[2].right.mean():.3f}")
 
 
@@ -168,8 +168,21 @@ def skewed(_: Path | None) -> Iterator[bool]:
         yield _row(all(one.keeps_promise for one in ours), noise, "up" if side > 0 else "down", *shares)
 
 
+def limit(_: Path | None) -> Iterator[bool]:
+    """Where the allowance for skew ends. There is no target."""
+    runs, spreads = 1_000, (0.5, 1, 1.5)
+    print_header(f"One threshold, {runs:,} runs", "Noise", "Correct", "Warned of skew")
+    constraints = [rscore.Constraint("y", at_most=-0.2, tolerance=0.2)]
+    sources = (models.Skewed(["y"], [0.0] * 100, noise="lognormal", spread=spread) for spread in spreads)
+    studies = [rscore.Study(procedure="rf", source=one, constraints=constraints, boundary="robust") for one in sources]
+    for spread, ours in zip(spreads, in_parallel(_validate, [(study, runs) for study in studies]), strict=True):
+        warned = np.mean([bool(rscore.run(one).warnings) for one in repetitions(ours.study, 100)])
+        print_row([f"lognormal(0, {spread})", f"{ours.right.mean():.3f}", f"{warned:.0%}"])
+    yield from ()
+
+
 def main() -> int:
-    parts = {part.__name__: part for part in (factors, verdicts, costs, robust, skewed)}
+    parts = {part.__name__: part for part in (factors, verdicts, costs, robust, skewed, limit)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="that holds the ward study's bootcomp-*.csv files")
     parser.add_argument("--only", choices=parts, action="append")

@@ -22,12 +22,13 @@ class Skewed(rscore.NormalSource):
 
     noise: str = "exponential"
     side: int = 1
+    spread: float = 1  # of a lognormal's logarithm
 
     def simulate(self, systems: Ints, keys: streams.Keys) -> Floats:
         uniforms = self._uniforms(keys)
         noise = -np.log(uniforms) - 1 if self.noise == "exponential" else special.ndtri(uniforms)
         if self.noise == "lognormal":
-            noise = (np.exp(noise) - math.sqrt(math.e)) / math.sqrt(math.e * (math.e - 1))
+            noise = np.expm1(self.spread * noise - self.spread**2 / 2) / math.sqrt(math.expm1(self.spread**2))
         return self.true_means()[systems].T + self.side * noise
 
 
