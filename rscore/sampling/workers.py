@@ -14,14 +14,13 @@ from dataclasses import dataclass
 from functools import partial
 from types import FrameType
 
-import cloudpickle
-
 from rscore.basics.errors import InputError
 from rscore.sampling.ledger import Place
 from rscore.simulators import remote
 from rscore.simulators.base import Job, Outcome, Simulator
 from rscore.simulators.calling import generators_kept
 from rscore.simulators.process import Process, Task
+from rscore.simulators.sending import packed
 
 _POLL_SECONDS = 0.1
 _CENSUS_SECONDS = 1.0
@@ -139,20 +138,13 @@ class Here(Workers):
             yield
 
 
-def _packed(value: object) -> bytes:
-    try:
-        return cloudpickle.dumps(value)
-    except Exception as error:  # each object refuses in its own way
-        raise InputError(f"The simulator or a parameter cannot be sent to a worker: {error}", "function") from None
-
-
 class _Elsewhere(Workers):
     def __init__(self, count: int, simulator: Simulator, timeout: float | None) -> None:
         super().__init__(count)
-        self._simulator, self._timeout = _packed(simulator), timeout
+        self._simulator, self._timeout = packed(simulator), timeout
 
     def _task(self, jobs: list[Job]) -> Task:
-        return Task(self._simulator, _packed(jobs), len(jobs), self._timeout)
+        return Task(self._simulator, packed(jobs), len(jobs), self._timeout)
 
 
 class Local(_Elsewhere):

@@ -134,6 +134,14 @@ def simulate(seed, mean):
         exec(f"{model}\n{re.search('To repeat it: (.*)', str(caught.value))[1]}", {})
 
 
+def test_a_function_in_memory_shows_its_line_from_a_worker_too():
+    def simulate(rng):
+        return {name: len(name) / 0 for name in "xy"}
+
+    with pytest.raises(rscore.SimulatorError, match=r"test_failures.py, line \d+\).\n    return \{name: len"):
+        rscore.run(small_study(source=rscore.PythonSource(simulate, {"A": {}})), workers=2)
+
+
 HANGING = """
 import os, subprocess, sys
 from pathlib import Path
