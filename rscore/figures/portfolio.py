@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from rscore.basics.arrays import Ints
 from rscore.figures import style
 from rscore.figures.scatter import View, marks, nothing_yet, ring, upright_line
 from rscore.figures.tags import Tag, placed
@@ -13,11 +14,14 @@ from rscore.runs.landscape import Landscape
 from rscore.runs.tradeoffs import Portfolio, level_plane
 
 
-def _fills(portfolio: Portfolio) -> dict[int, int]:
-    return {
-        pick: n % len(style.FILLS)
-        for n, pick in enumerate(dict.fromkeys(portfolio.picks[portfolio.picks >= 0].tolist()))
-    }
+def _fills(portfolio: Portfolio, shown: Ints) -> dict[int, int]:
+    """Each pick keeps one colour. If there are too few colours for that, they go to the levels `shown`."""
+    picks = (
+        portfolio.picks
+        if len(set(portfolio.picks[portfolio.picks >= 0])) <= len(style.FILLS)
+        else portfolio.picks[shown]
+    )
+    return {pick: n % len(style.FILLS) for n, pick in enumerate(dict.fromkeys(picks[picks >= 0].tolist()))}
 
 
 def portfolio_map(portfolio: Portfolio, across: int, up: int | None, held: Sequence[int]) -> go.Figure:
@@ -25,8 +29,9 @@ def portfolio_map(portfolio: Portfolio, across: int, up: int | None, held: Seque
 
     A leader that is not proven has its colour too, and a question mark.
     """
-    study, fills = portfolio.result.study, _fills(portfolio)
+    study = portfolio.result.study
     plane = level_plane(study, across, up, held)
+    fills = _fills(portfolio, plane[plane >= 0])
     shade, labels, hints = np.full(plane.shape, np.nan), *np.full((2, *plane.shape), "", dtype=object)
     for row, column in np.argwhere(plane >= 0):
         level = int(plane[row, column])
@@ -63,7 +68,8 @@ def tradeoff(portfolio: Portfolio, across: int, held: Sequence[int], height: int
     path = path[picks[path] >= 0]
     members = np.unique(picks[path])
     winners = np.setdiff1d(members, picks[path[~portfolio.decided[path]]])
-    tags = [Tag(portfolio.name(n), picks[n], style.FILLS[_fills(portfolio)[picks[n]]]) for n in steps.tolist()]
+    fills = _fills(portfolio, steps)
+    tags = [Tag(portfolio.name(n), picks[n], style.FILLS[fills[picks[n]]]) for n in steps.tolist()]
     if land.baseline >= 0:
         tags.insert(0, Tag(f"{land.name(land.baseline)} (baseline)", land.baseline, "#e8eaed", needed=True))
     focus = np.array([tag.system for tag in tags] or [int(land.merit.argmax())])

@@ -14,7 +14,7 @@ from rscore.question import phrases
 from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
 
-_NAMED_RIVALS, _RANKED = 4, 12
+_NAMED_RIVALS, _ALL_NAMED, _RANKED = 4, 6, 12
 _BARRED = 45  # with more systems in view, only the named ones and the frontier get their intervals
 _RIVAL = {"symbol": "diamond", "color": style.RED}
 
@@ -46,7 +46,8 @@ def _named(land: Landscape, compared: int) -> dict[int, Tag]:
     """The systems that the text names, each with its label."""
     tags, rivals = {}, land.listed.rivals[:_NAMED_RIVALS].tolist()
     fills = {compared: style.FILLS[3], land.baseline: style.FILLS[2], land.leader: style.FILLS[1]}
-    for system in (land.leader, compared, land.baseline, *(rivals or [land.listed.alternative])):
+    others = land.listed.order.tolist() if len(land.merit) <= _ALL_NAMED else rivals or [land.listed.alternative]
+    for system in (land.leader, compared, land.baseline, *others):
         if system != NOBODY:
             words = land.name(system) + "?" * (system == land.leader and not land.proven)
             words += " (baseline)" * (system == land.baseline)
@@ -124,5 +125,8 @@ def _ranking(land: Landscape, compared: int, height: int) -> go.Figure:
         *_highlights(land, x, y, compared),
     ]
     names = [tags[n].words if n in tags else land.name(n) for n in shown.tolist()]
-    rows = style.labelled_axis(names, len(names), range=[len(names) - 0.4, -0.6])
-    return style.styled(go.Figure(traces), height, xaxis=style.axis(land.objective), yaxis=rows)
+    noun = "system" if all(phrases.system(land.name(n)).startswith("system ") for n in shown.tolist()) else None
+    rows = style.labelled_axis(names, len(names), range=[len(names) - 0.4, -0.6], showgrid=True, title=noun)
+    return style.styled(
+        go.Figure(traces), height, xaxis=style.axis(land.objective), yaxis=rows, showlegend=bool(rival.any())
+    )

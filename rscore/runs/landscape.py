@@ -26,6 +26,12 @@ def _tightest_met(constraint: Constraint, means: Floats) -> Floats:
     return (power - 1) / (power - 1 + constraint.odds_ratio - power / constraint.odds_ratio)
 
 
+def _turned_round(change: Change) -> Change:
+    opposite = {"better": "worse", "worse": "better", "higher": "lower", "lower": "higher"}
+    numbers = change.baseline + change.difference, -change.difference, -change.high, -change.low
+    return Change(change.measure, *numbers, opposite.get(change.verdict, change.verdict))
+
+
 @dataclass(frozen=True)
 class Step:
     """From this `limit` on, and until the next step, `system` looks best."""
@@ -117,7 +123,9 @@ class Landscape:
     def compare(self, system: int, other: int) -> list[Change]:
         """`system` against `other`, measure by measure, over the replications that both have."""
         if (system, other) == (self.leader, self.baseline) and self.result.evidence.changes:
-            return self.result.evidence.changes
+            return self.result.evidence.changes  # which may have more of the baseline's replications
+        if (other, system) == (self.leader, self.baseline) and self.result.evidence.changes:
+            return list(map(_turned_round, self.result.evidence.changes))
         found = self.listed.verdict.estimates
         its = replace(found.samples, start=found.samples.start[[other]], count=found.samples.count[[other]])
         return changes(found, system, its)

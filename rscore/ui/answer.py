@@ -110,8 +110,17 @@ def _other_opinion(space: Workspace, result: Result) -> str:
     return f"The What if page recommends {name}, by another method. {why}."
 
 
+def _is_interrupted(space: Workspace, result: Result) -> bool:
+    return result.status == "cancelled" and space.work.is_current(result)
+
+
 def verdict_or_why_not(space: Workspace) -> Result | None:
     """The recommendation for the question as it stands. If there is none, the page says why, and what to do."""
+    stopped = next((run for run in space.work.results.values() if _is_interrupted(space, run)), None)
+    if stopped and not space.job:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.info("The run was interrupted. All that it had finished is kept.", icon=":material/pause:")
+            st.button("Continue the run", on_click=space.resume, args=(stopped,), type="primary")
     try:
         return space.work.verdict()
     except MemoryError:
@@ -123,9 +132,8 @@ def verdict_or_why_not(space: Workspace) -> Result | None:
             widgets.link("Thresholds", "Mend this on the Thresholds page", icon=":material/rule:")
         elif space.job:
             st.info("The first answer comes when the run has ended. Cancel it to see what it has found so far.")
-        elif stopped := space.work.current("best") or space.work.current("portfolio"):
+        elif stopped:
             sentence(space, stopped)
-            st.button("Continue the run", on_click=space.resume, args=(stopped,), type="primary")
         else:
             st.info(widgets.plain(as_on_page(error)))
             running.run_panel(space, "best")

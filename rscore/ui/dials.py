@@ -48,6 +48,8 @@ class Dial:
         points.append(grid[-1] + self.constraint.sign * 2 * margin)  # room to relax even the loosest threshold
         self.step = round_step((np.ptp(points) + 2 * margin) / _NOTCHES)
         low, high, needed = min(points) - margin, max(points) + margin, land.needed[position]
+        if (needed % 1 == 0).all() and np.ptp(needed) and needed.max() > 1:  # such as beds
+            self.step = max(self.step, 1)
         if min(needed.min(), *points) >= 0:
             low = max(low, 0)
         if self.constraint.odds_ratio:
@@ -98,12 +100,14 @@ class Dial:
         if constraint.odds_ratio and not 0 < limit < 1:
             return None
         system, more = self._best_at(limit), phrases.rounded(abs(limit - self.value), 10)
-        words = phrases.limit(constraint, more, True)[2:].replace("%", " points" if constraint.percent else "%")
+        words = phrases.limit(constraint, more, True)[2:].replace("%", " points")
         words += " more" if constraint.sign > 0 else " less"
         if now == NOBODY:
             return Offer(limit, system, f"{words} lets {phrases.called(land.study, system)} in")
         gain = phrases.change(land.objective, land.merit[system] - land.merit[now], True).lstrip("+")
-        return Offer(limit, system, f"{words} buys {gain} of {land.objective.name}")
+        return Offer(
+            limit, system, f"{words} buys {gain} {'more' if land.objective.sign > 0 else 'less'} {land.objective.name}"
+        )
 
     def hint(self, offer: Offer) -> str:
         return self._described(offer.system, offer.limit)

@@ -21,7 +21,7 @@ from rscore.ui.draft_parts import ConstraintDraft, FormulaDraft, Keyed, LabelDra
 
 OWN = "own"
 MANY_SYSTEMS = 50
-_COPIED = ("seed", "boundary", "boundary_c", "split", "batch_size", "max_replications", "baseline")
+_COPIED = ("seed", "boundary_c", "split", "batch_size", "max_replications", "baseline")
 
 
 def _usual_first_stage(procedure: str) -> int:
@@ -41,6 +41,7 @@ class Draft(Keyed):
     initial_replications: int | None = None
     seed: int = 1
     boundary: str = "triangular"
+    guided_boundary: str = "triangular"  # it has no effect, and only stays as a study file had it
     boundary_c: int = 1
     split: str = "constraint"
     common_random_numbers: bool = False
@@ -73,8 +74,9 @@ class Draft(Keyed):
         draft.constraints = [ConstraintDraft.of(constraint) for constraint in study.constraints]
         for name in _COPIED:
             setattr(draft, name, getattr(study, name))
+        draft.boundary = "robust" if study.method.guided and study.boundary == cls.boundary else study.boundary
         if study.method.guided:
-            draft.best, draft.portfolio = GUIDED["best"], GUIDED["portfolio"]
+            draft.best, draft.portfolio, draft.guided_boundary = GUIDED["best"], GUIDED["portfolio"], study.boundary
         setattr(draft, study.method.answer, study.procedure)
         if study.initial_replications != _usual_first_stage(study.procedure):
             draft.initial_replications = study.initial_replications
@@ -106,6 +108,7 @@ class Draft(Keyed):
         procedure = procedure or self.procedure(answer)
         keys: dict[str, Any] = {
             "procedure": procedure,
+            "boundary": self.guided_boundary if METHODS[procedure].guided else self.boundary,
             "objective": self.objective.build(),
             "constraints": [constraint.build() for constraint in self.constraints],
             "preference": self._preference(),

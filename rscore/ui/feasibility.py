@@ -63,7 +63,12 @@ def _systems_at(result: Result, held: list[int], states: np.ndarray) -> None:
             if study.objective
             else 0 * states
         )
-        order = np.lexsort((merit, -states))[: sure + unsure]
+        misses = sum(  # the undecided that look to meet the limits come first
+            (c.sign * (leaderboard.means(study, result.findings, c.measure) - c.thresholds[n]) > 0)
+            * (states == UNDECIDED)
+            for c, n in zip(study.constraints, held, strict=True)
+        )
+        order = np.lexsort((merit, np.asarray(misses), -states))[: sure + unsure]
         widgets.table(table.iloc[order], "feasible-systems", study, rows=7)
 
 

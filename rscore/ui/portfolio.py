@@ -11,6 +11,8 @@ from rscore.runs.tradeoffs import Portfolio
 from rscore.ui import widgets
 from rscore.ui.workspace import Workspace
 
+_GAINS_TOLD = 4
+
 
 def portfolio_body(space: Workspace, result: Result) -> None:
     study, portfolio = result.study, Portfolio(result)
@@ -37,20 +39,24 @@ def portfolio_body(space: Workspace, result: Result) -> None:
             st.subheader("What each relaxation buys", anchor=False, width="content")
             many = len(held) > 1
             relaxed = widgets.constraint_box(study, "Relax", width=240, label_visibility="collapsed") if many else 0
-        picture, table = st.columns([5, 6], gap="medium")
+        picture, beside = st.columns([3, 2], gap="medium")
         with picture:
             widgets.chart(tradeoff(portfolio, relaxed, held, 340), "tradeoff")
-        with table:
-            if len(gains := portfolio.gains(held)):
-                widgets.table(gains.iloc[:, [0, 1, 3, 2]], "gains", rows=7)
+        with beside:
+            gains, objective = portfolio.gains(held), study.objective and study.objective.name
+            for before, after, picks, gain in gains.head(_GAINS_TOLD).to_numpy():
+                said = widgets.plain(f"From {before} to {after}:"), widgets.plain(f"{objective} {gain}")
+                st.markdown(f"{said[0]} **{said[1]}**  \n:small[:gray[{widgets.plain(picks)}]]")
             words = "Gains are estimates." if len(gains) else "No such step changes the best system."
             st.caption(f"One limit relaxes and the others stay at the sliders. {words}")
 
-    with st.expander("Every set of limits, and how many each system wins"):
+    with st.expander("Tables: how many sets of limits each system wins, all the gains, and every set of limits"):
         if len(wins := portfolio.wins()):
             st.caption("Winning many sets of limits does not make a system the best: that depends on which you prefer.")
             names = {"system": "system", "won": "sets of limits won", "led": "led, not proven"}
             widgets.table(wins[list(names)].rename(columns=names), "wins", rows=5)
+        if len(gains := portfolio.gains(held)):
+            widgets.table(gains, "gains", rows=5)
         every = result.portfolio_table()
         unmet = every["outcome"] == "none feasible"
         hide = unmet.any() and st.toggle(

@@ -25,7 +25,7 @@ _ERRANDS = {"feasibility": "Check the limits", "best": "Find the best", "portfol
 _SLOW_TO_ESTIMATE = 10_000_000  # random numbers in the first stage, or cells of the answer
 
 
-def _method_name(name: str) -> str:
+def method_name(name: str) -> str:
     return "Guided search" if METHODS[name].guided else METHODS[name].label
 
 
@@ -50,8 +50,8 @@ def method_choice(space: Workspace, answer: Answer) -> None:
     with left:
         own = {True: " rscore's own, with no peer review.", False: " Published."}
         captions = [f"{METHODS[name].summary.capitalize()}.{own[METHODS[name].guided]}" for name in front]
-        widgets.bound(st.radio, "Method", draft, answer, options=front, format_func=_method_name, captions=captions)
-        widgets.bound(st.selectbox, "Or any method", draft, answer, options=methods, format_func=_method_name)
+        widgets.bound(st.radio, "Method", draft, answer, options=front, format_func=method_name, captions=captions)
+        widgets.bound(st.selectbox, "Or any method", draft, answer, options=methods, format_func=method_name)
         if (chosen := getattr(draft, answer)) != draft.procedure(answer):
             widgets.caption(f"{chosen.upper()} needs a limit. Until there is one, the guided search is used.")
         elif chosen not in front:

@@ -8,8 +8,10 @@ from rscore.basics.errors import counted
 from rscore.figures import trajectory
 from rscore.question import phrases
 from rscore.runs.results import Result
-from rscore.ui import answer, widgets
+from rscore.ui import answer, running, widgets
 from rscore.ui.workspace import Workspace
+
+_KINDS = {"feasibility": "Feasibility", "best": "Best system", "portfolio": "Portfolio"}
 
 
 def _most_telling(result: Result) -> int:
@@ -36,7 +38,7 @@ def trajectories_body(space: Workspace) -> None:
         run.selectbox(
             "Run",
             kinds,
-            format_func=lambda kind: runs[kind].study.method.label + (" (the last run)" if kind == work.last else ""),
+            format_func=lambda kind: f"{_KINDS[kind]}: {running.method_name(runs[kind].study.procedure)}",
         )
     ]
     study, current = result.study, work.is_current(result)
@@ -51,14 +53,17 @@ def trajectories_body(space: Workspace) -> None:
     with st.container(key="current" if current else "outdated"):
         answer.doubts(space, result, current)
         row = study.systems.index(name)
-        words = f"{labels[name]} took {counted(int(result.findings.replications[row]), 'replication')}."
+        words = (
+            f"Here {phrases.called(study, row)} took {counted(int(result.findings.replications[row]), 'replication')}."
+        )
         if study.method.answer == "best":
             words += f" {leaderboard.outcomes(study, result.findings)[row][1]}."
-        st.markdown(
-            widgets.plain(
-                f"A threshold is decided at the moment that the interval lies wholly on one side of it. {words}"
-            )
+        when = (
+            "from the interval as it stands at the end"
+            if study.method.guided
+            else "at the moment that the interval lies wholly on one side of it"
         )
+        st.markdown(widgets.plain(f"A threshold is decided {when}. {words}"))
         if len(result.trajectory_table(name, measure)):
             whole = st.toggle("Show all thresholds")
             widgets.chart(trajectory.trajectory(result, name, position, whole), "trajectory")

@@ -15,7 +15,6 @@ from rscore.ui import asking, fields, widgets
 from rscore.ui.dials import Dial
 from rscore.ui.draft import OWN
 from rscore.ui.draft_parts import ConstraintDraft
-from rscore.ui.wording import as_on_page
 from rscore.ui.workspace import Workspace
 
 _ORDERS = {
@@ -51,6 +50,8 @@ def panel(space: Workspace, land: Landscape | None) -> None:
     else:
         for position, constraint in enumerate(draft.constraints):
             _settings(space, constraint, position)
+    if not draft.constraints:
+        st.caption("There are no limits yet. Add one, such as a budget, and move it to see what it costs you.")
     if len(draft.constraints) > 1:
         widgets.bound(
             st.selectbox,
@@ -87,12 +88,18 @@ def _limit(space: Workspace, land: Landscape, draft: ConstraintDraft, position: 
     def shown(number: float) -> float:
         return phrases.rounded(number * scale, 14)
 
+    work, drawn = space.work, list(space.work.draft.constraints)
+
     def move(to: float) -> None:
-        space.work.viewpoint.across = land.study.constraint_names[position]
+        if work.draft.constraints != drawn:  # another tab has changed the question
+            return
+        work.viewpoint.across = land.study.constraint_names[position]
+        # Another slider may have moved since this one was drawn.
+        wanted = [limit if one.limit is None else one.limit for one, limit in zip(drawn, limits, strict=True)]
         try:
-            space.work.move([to if n == position else limit for n, limit in enumerate(limits)])
+            work.move([*wanted[:position], to, *wanted[position + 1 :]])
         except InputError as error:
-            space.messages.append(("error", f"The limit was not moved. {as_on_page(error)}"))
+            space.messages.append(("error", f"The limit was not moved. {error}"))
 
     knob = _Knob(draft.key, shown(dial.value))
     control = partial(

@@ -149,7 +149,7 @@ def _in_units(study: Study, table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str
         formats[tables.threshold_column(c)] = f"{phrases.heading(c)} {phrases.SIGNS[c.direction]}", c.percent, "%.12g"
     shown, columns = table.copy(), {name: name.replace("_", " ") for name in ("more_replications", "from_replication")}
     config: dict[str, Any] = columns | {name: study.label(name).name for name in study.factors}
-    config["in doubt"] = st.column_config.TextColumn(width=230)
+    config |= {"standing": st.column_config.Column(width=105), "in doubt": st.column_config.Column(width=230)}
     for name, (label, percent, number) in formats.items():
         if name in table:
             shown[name] = table[name] * (100 if percent else 1)

@@ -89,12 +89,12 @@ class Work:
         self.store = Store.for_study(study, self.store)
         return self.store
 
-    def keep(self, result: Result) -> None:
-        self.last = result.study.method.answer
-        self.results[self.last], self.store = result, result.store
+    def keep(self, result: Result, asked: bool = True) -> None:
+        answer = result.study.method.answer
+        self.results[answer], self.store, self.last = result, result.store, answer if asked else self.last
         self._runs = [*(run for run in self._runs if run.study != result.study), result][-_RUNS_KEPT:]
         self._judged = None
-        for scenario in self.scenarios if self.last == "best" and result.status == "complete" else ():
+        for scenario in self.scenarios if answer == "best" and result.status == "complete" else ():
             with suppress(InputError):  # a pinned guess gives way to its proof
                 if scenario.draft.study("best", result.study.procedure) == result.study and result.evidence.shortlist:
                     scenario.result = result

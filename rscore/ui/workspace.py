@@ -4,6 +4,7 @@ import os
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from rscore.basics.errors import InputError
@@ -144,11 +145,11 @@ class Workspace:
         claim(store, job)
         self.follow(job, finish)
 
-    def run(self, answer: Answer, same_model: bool = False) -> None:
+    def run(self, answer: Answer, same_model: bool = False, asked: bool = True) -> None:
         work, study = self.work, self.work.draft.attempt(answer)
         if isinstance(study, Study):
-            store = work.store_for(study)
-            self.simulate(running(study), store, lambda how: how.run(study, store), work.keep, same_model)
+            store, finish = work.store_for(study), partial(work.keep, asked=asked)
+            self.simulate(running(study), store, lambda how: how.run(study, store), finish, same_model)
 
     def accept_the_edit(self) -> None:
         """The user's word that the change to the model changes no result."""
@@ -168,7 +169,7 @@ class Workspace:
             return
         if self._unasked.get(answer) != study:  # once, in case it fails
             self._unasked[answer] = study
-            self.run(answer)
+            self.run(answer, asked=False)
             self.collect()
             if self.work.current(answer):
                 del self._unasked[answer]

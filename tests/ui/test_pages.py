@@ -1,5 +1,6 @@
 """The pages, driven without a browser."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -269,3 +270,12 @@ def test_a_formula_is_typed_limited_and_renamed():
     press(change(app, "text_input", "Formula", "wait > 5"), "Limit its probability")
     (constraint,) = work(change(app, "text_input", "Name", "long")).draft.study("best").constraints
     assert constraint.measure == "long" and constraint.odds_ratio and not app.error
+
+
+@pytest.mark.parametrize("procedure", ["rf", "guided", "fap+"])
+def test_an_interrupted_run_says_so_on_the_home_page_and_can_be_continued(procedure):
+    cancel = threading.Event()
+    cancel.set()
+    app = fresh(rscore.run(small_study(procedure), cancel=cancel))
+    assert "interrupted" in texts(app.info)
+    assert "interrupted" not in words(press(app, "Continue the run")) and headline(app).startswith("B")

@@ -140,6 +140,13 @@ def test_a_dial_covers_its_slider_and_its_offer_comes_true(constraint):
     assert offer.words.split()[1:3] == ["more" if constraint.sign > 0 else "less", "buys"]
 
 
+def test_a_comparison_with_the_baseline_says_what_the_answer_says():
+    result = rscore.run(small_study("guided", baseline="D"))
+    land = Landscape(result)
+    turned = [(-one.high, -one.low) for one in land.compare(land.baseline, land.leader)]
+    assert turned == list(result.baseline_table()[["low", "high"]].itertuples(index=False, name=None))
+
+
 def test_a_comparison_shows_factors_and_what_is_better_and_worse():
     land = Landscape(rscore.judge(shops.study()))
     wait, cost, tills = comparing.rows(land, 3)
@@ -207,6 +214,11 @@ def test_a_question_is_carried_to_other_data_as_far_as_it_applies():
     )
     assert (study.measures, list(study.formulas), study.only) == (("twice", "wait"), ["twice", "extra"], None)
     assert not draft.carried_to(rscore.NormalSource(["wait"], np.zeros((2, 1)))).used_measures
+
+
+def test_a_guided_studys_other_methods_allow_for_skew_too():
+    draft = Draft.of(shops.study())
+    assert draft.study("feasibility").boundary == "robust" and draft.study("best").boundary == "triangular"
 
 
 def test_messages_name_fields_and_leave_the_users_names_alone():
