@@ -98,11 +98,21 @@ def _measure_row(work: Work, measure: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         name, choice, value = st.container(width=200), st.container(width=400), st.container(width=110)
     span, called = fields.seen(work, measure), widgets.plain(draft.called(measure))
+    empty = not (span or role) and isinstance(draft.source, RecordedSource)
+    span = "too few values" if empty else span
     name.markdown(f"**{called}**" + f"  \n:small[:gray[{widgets.plain(span)}]]" * bool(span))
     hidden = {"label_visibility": "collapsed"}
     with choice:
         widgets.bound(
-            st.segmented_control, called, row, "role", assign, options=list(_ROLES), format_func=_ROLES.get, **hidden
+            st.segmented_control,
+            called,
+            row,
+            "role",
+            assign,
+            options=list(_ROLES),
+            format_func=_ROLES.get,
+            disabled=empty,
+            **hidden,
         )
     with value:
         if own and role == own.direction:
