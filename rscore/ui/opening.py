@@ -82,6 +82,7 @@ def _open_file(space: Workspace, title: str, path: Path) -> None:
     except InputError as error:
         space.messages.append(("error", str(error)))
         return
+    space.work.launched = path == session.launched()
     if not space.work.results:
         space.work.store = store
         space.run(space.work.last)

@@ -44,7 +44,7 @@ def _launch(path: Path) -> tuple[Study | Result, Store, Job | None]:
     if isinstance(opened, Result):
         return opened, opened.store, None
     store = Store.for_study(opened)
-    job = Job(running(opened), lambda job: execution(job).run(opened, store))
+    job = Job(running(opened), lambda job: execution(job, launched=True).run(opened, store))
     claim(store, job)
     return opened, store, job
 
@@ -59,7 +59,7 @@ def _first_workspace() -> Workspace:
             space.messages.append(("error", str(error)))
         else:
             space.open(path.name, opened)
-            space.work.store = store
+            space.work.store, space.work.launched = store, True
             if job:
                 space.follow(job, space.work.keep)
             return space

@@ -20,7 +20,6 @@ TRADEOFF, FACTORS, SHORTLIST, NEXT, SCENARIOS = "Trade-off", "Factors", "Shortli
 _PICKED = (
     "The most plausible first. “Picked” is how often each comes out best when the data is shaken by its own noise."
 )
-_HEIGHT = 400
 _OFFERED = 2_000  # systems to compare with, besides any that is clicked
 
 
@@ -66,6 +65,11 @@ def views(space: Workspace, land: Landscape) -> None:
                 _comparison(work, land, chosen)
 
 
+def _height(land: Landscape) -> int:
+    """Less where more stands above the picture, so that the page still fits one screen."""
+    return 400 - 60 * bool(land.result.doubts) - 30 * (land.study.baseline is not None)
+
+
 def _choice(work: Work, name: str, label: str, options: dict[str, str], width: int) -> int:
     """The position of what the viewpoint has chosen among `options`. It falls back on the first."""
     if getattr(work.viewpoint, name) not in options:
@@ -79,7 +83,7 @@ def _choice(work: Work, name: str, label: str, options: dict[str, str], width: i
 def _tradeoff(work: Work, land: Landscape, compared: int) -> tuple[go.Figure, str]:
     options = {key: f"against {name}" for key, name in widgets.constraint_labels(land.study).items()}
     across = _choice(work, "across", "Plot against", options, 230) if options else 0
-    return tradeoff.picture(land.result, across, compared, _HEIGHT), tradeoff.caption(land.result)
+    return tradeoff.picture(land.result, across, compared, _height(land)), tradeoff.caption(land.result)
 
 
 def _factor_map(work: Work, land: Landscape, compared: int) -> tuple[go.Figure, str]:
@@ -88,7 +92,7 @@ def _factor_map(work: Work, land: Landscape, compared: int) -> tuple[go.Figure, 
     names = {name: label for name, label in names.items() if name != across}
     up = list(names)[_choice(work, "factor_up", "Factor up", names, 160)] if names else None
     words = "Each mark is a pair of settings. Where several systems share it, a click picks the best of them."
-    return factors.factor_map(land, across, up, compared, _HEIGHT), words
+    return factors.factor_map(land, across, up, compared, _height(land)), words
 
 
 def _comparison(work: Work, land: Landscape, chosen: int) -> None:

@@ -57,6 +57,7 @@ class Work:
         files: the uploaded data, kept so that it can be read again another way.
         sequel: more data that comes with an example.
         change: what the latest change to the question did to the recommendation.
+        launched: whether the server was started with it.
     """
 
     title: str
@@ -70,6 +71,7 @@ class Work:
     scenarios: list[Scenario] = field(default_factory=list)
     viewpoint: Viewpoint = field(default_factory=Viewpoint)
     change: str = ""
+    launched: bool = False
 
     def __post_init__(self) -> None:
         self._runs: list[Result] = []

@@ -31,8 +31,12 @@ _FILLING: weakref.WeakKeyDictionary[Store, weakref.ref[Job]] = weakref.WeakKeyDi
 Task = Callable[[Execution], Any]
 
 
-def execution(job: Job, same_model: bool = False) -> Execution:
-    workers, autosave = int(os.environ.get(WORKERS_VARIABLE, "1")), os.environ.get(AUTOSAVE_VARIABLE)
+def execution(job: Job, launched: bool, same_model: bool = False) -> Execution:
+    """Only the study that the server was `launched` with is recorded on disk."""
+    workers, autosave = (
+        int(os.environ.get(WORKERS_VARIABLE, "1")),
+        os.environ.get(AUTOSAVE_VARIABLE) if launched else None,
+    )
     return Execution(workers, None, job.report, job.cancel, job.watch, same_model, autosave=autosave)
 
 
@@ -141,7 +145,8 @@ class Workspace:
             self.messages.append(("warning", "Another browser is simulating this study. Try again when it has ended."))
             return
         self.model_changed, self._again = None, (title, store, task, finish)
-        job = Job(title, lambda job: task(execution(job, same_model)))
+        launched = self.work.launched
+        job = Job(title, lambda job: task(execution(job, launched, same_model)))
         claim(store, job)
         self.follow(job, finish)
 
