@@ -91,23 +91,11 @@ def sentence(space: Workspace, result: Result, current: bool = True) -> None:
     found = sentences.answer(result)
     with st.container(key="answer" if current and sentences.sureness(result) == "proven" else "answer-open"):
         st.subheader(widgets.plain(("Out of date: " if not current else "") + found.headline), anchor=False)
-        st.markdown(widgets.plain(" ".join(found.details)))
-        widgets.caption(" ".join([sentences.promise(result), _other_opinion(space, result) * current]))
+        st.markdown(
+            widgets.plain(" ".join(found.details + (wording.other_runs(space.work, result) if current else [])))
+        )
+        widgets.caption(sentences.promise(result))
     doubts(space, result, current)
-
-
-def _other_opinion(space: Workspace, result: Result) -> str:
-    """Two methods may pick different systems, and the user should not have to find that out."""
-    try:
-        leading = space.work.verdict() if result.recommendation else result
-    except InputError:
-        return ""
-    ours, theirs = result.recommendation, leading.recommendation
-    if not (ours and theirs) or ours.system == theirs.system:
-        return ""
-    name = phrases.called(leading.study, leading.study.systems.index(theirs.system))
-    why = "Within your tolerances, both can be right" if ours.proven and theirs.proven else "That is the one to go by"
-    return f"The What if page recommends {name}, by another method. {why}."
 
 
 def _is_interrupted(space: Workspace, result: Result) -> bool:

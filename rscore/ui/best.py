@@ -8,13 +8,13 @@ from rscore.figures import tradeoff
 from rscore.procedures.findings import FEASIBLE, INFEASIBLE
 from rscore.runs import tables
 from rscore.runs.results import Result
-from rscore.ui import widgets
+from rscore.ui import pickers, widgets
 from rscore.ui.workspace import Workspace
 
 
 def best_body(space: Workspace, result: Result) -> None:
     study, listed = result.study, result.evidence.shortlist
-    across = widgets.constraint_box(study, "Plot against", width=260) if len(study.tested) > 1 else 0
+    across = pickers.constraint_box(study, "Plot against", width=260) if len(study.tested) > 1 else 0
     widgets.chart(tradeoff.picture(result, across), "best")
     widgets.caption(tradeoff.caption(result))
     if listed and not listed.proven:
@@ -25,7 +25,7 @@ def best_body(space: Workspace, result: Result) -> None:
     counts = table["outcome"].value_counts(sort=False)
     st.subheader("Why the others lost" if result.status == "complete" else "Where every system stands", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        table = widgets.system_filter(table, study, "ranking")
+        table = pickers.system_filter(table, study, "ranking")
         shown = st.pills(
             "Show only", counts.index.tolist(), format_func=lambda outcome: f"{outcome} ({counts[outcome]:,})"
         )

@@ -3,7 +3,6 @@
 import copy
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -233,38 +232,6 @@ class Draft(Keyed):
     @property
     def favours_robust(self) -> bool:
         return not isinstance(self.source, Model) or len(self.source.system_names) >= MANY_SYSTEMS
-
-    def carried_to(self, source: Source) -> "Draft":
-        """The same question of other systems, as far as it applies to them. Nothing is made up for the rest."""
-        draft = self.copy(source)
-        draft.baseline = self.baseline if self.baseline in source.system_names else None
-        listed, draft.formulas = draft.formulas, []
-        for formula in listed * 2:  # twice, since one may be made from a later one
-            if formula not in draft.formulas:
-                draft.formulas.append(formula)
-                draft.formulas = draft.formulas if draft._applies(formula.name) else draft.formulas[:-1]
-        shared = [measure for measure in self.used_measures if draft._applies(measure)]
-        # One shared name, such as "cost", does not make an example's limits fit somebody's data.
-        if not shared or (shared != self.used_measures and source.kind != self.source.kind):
-            return Draft.blank(source)
-        draft.formulas = [formula for formula in listed if formula in draft.formulas]
-        draft.constraints = [constraint for constraint in draft.constraints if constraint.measure in shared]
-        draft.objective = draft.objective if draft.objective.measure in shared else ObjectiveDraft()
-        if len(draft.constraints) != len(self.constraints) and draft.preference == OWN:
-            draft.preference = "ranked"
-        try:
-            draft.probe(shared[0]).recipes.chosen(draft.only)
-        except InputError:
-            draft.only = ""
-        if source.kind != self.source.kind:
-            for name in ("title", "best", "portfolio", "boundary", "common_random_numbers", "initial_replications"):
-                setattr(draft, name, getattr(Draft.blank(source), name))
-        return draft
-
-    def _applies(self, measure: str) -> bool:
-        with suppress(InputError):
-            return bool(self.probe(measure))
-        return False
 
 
 def levels_text(study: Study, most: int | None = None) -> str:

@@ -15,7 +15,7 @@ from rscore.procedures.findings import DECISION_NAMES, FEASIBLE, INFEASIBLE, UND
 from rscore.question import phrases
 from rscore.runs import passes, tables
 from rscore.runs.results import Result
-from rscore.ui import widgets
+from rscore.ui import pickers, widgets
 from rscore.ui.workspace import Workspace
 
 _CELLS = {
@@ -29,16 +29,16 @@ _MOST_TINTED = 12_000  # cells; tinting more is slow, and the marks say the same
 def feasibility_body(space: Workspace, result: Result) -> None:
     study = result.study
     st.subheader("Choose your limits", anchor=False)
-    held = widgets.threshold_sliders(study, leaderboard.preferred_positions(study, result.findings), "feasibility")
+    held = pickers.threshold_sliders(study, leaderboard.preferred_positions(study, result.findings), "feasibility")
     states = result.findings.at_level(held)
     left, right = st.columns(2, gap="large")
     with left:
         _systems_at(result, held, states)
     with right:
-        across, up = widgets.two_axes(study, "counts")
+        across, up = pickers.two_axes(study, "counts")
         widgets.caption(
             "How many systems meet each set of limits. A question mark counts the undecided."
-            + widgets.held_note(study, across, up, held)
+            + pickers.held_note(study, across, up, held)
         )
         widgets.chart(feasibility.count_map(result, across, up, held), "counts")
     if space.work.is_current(result):
@@ -84,13 +84,13 @@ def _matrix(result: Result) -> None:
     study = result.study
     st.subheader("Every system against every threshold", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        position = widgets.constraint_box(study, "Constraint", width=320)
+        position = pickers.constraint_box(study, "Constraint", width=320)
         constraint = study.constraints[position]
         order = np.argsort(
             constraint.sign * leaderboard.means(study, result.findings, constraint.measure), kind="stable"
         )
         matrix = tables.feasibility(study, result.findings, position).iloc[order]
-        matrix = widgets.system_filter(matrix, study, "matrix")
+        matrix = pickers.system_filter(matrix, study, "matrix")
     widgets.table(matrix, "feasibility", study, _dress)
     if len(study.systems) > 10:
         widgets.chart(feasibility.threshold_bars(result, position), "bars")
@@ -126,7 +126,7 @@ def _next_pass(space: Workspace, result: Result, held: list[int], states: np.nda
     st.subheader("Add thresholds without starting again", anchor=False)
     with st.container(border=True):
         with st.container(horizontal=True):
-            for n, name in enumerate(widgets.constraint_labels(study).values()):
+            for n, name in enumerate(pickers.constraint_labels(study).values()):
                 st.text_input(widgets.plain(f"More thresholds for {name}"), key=f"{key}/{n}")
         prune = (
             f"Prune: from now on, ask only about the {counted(len(kept), 'system')} that may meet "

@@ -4,7 +4,6 @@ from typing import Literal
 
 import streamlit as st
 
-from rscore.basics import bundle
 from rscore.basics.errors import counted
 from rscore.basics.grid import exact
 from rscore.figures import selection, tradeoff
@@ -22,7 +21,7 @@ _ODDS = {"steady": "would probably not", "leaning": "could", "a toss-up": "could
 
 def home_body(space: Workspace) -> None:
     work, draft = space.work, space.work.draft
-    kind = "An example: " if work.title in bundle.EXAMPLES.values() else ""
+    kind = "An example: " if work.is_example else ""
     widgets.caption(f"{kind}{work.name}, with {counted(len(draft.source.system_names), 'simulated design')}.")
     if draft.objective.measure is None and not draft.constraints:
         st.info("There is no question yet. Say which measure matters, and you get a recommendation at once.")

@@ -12,19 +12,28 @@ from rscore.readers import DataFile
 from rscore.runs import storage
 from rscore.sources import RecordedSource, Source
 from rscore.ui import session, widgets
+from rscore.ui.carrying import carried_to
+from rscore.ui.draft import Draft
 from rscore.ui.work import Work
 from rscore.ui.workspace import Workspace
 
 _TOO_LARGE = "There is not enough memory to read this. Upload fewer files, or only the columns that you need."
 
 
+def _is_the_same_question(old: Work, draft: Draft) -> bool:
+    """An example's question is offered for the user's data, and never taken for theirs."""
+    return draft.used_measures == old.draft.used_measures and not (
+        old.is_example and isinstance(draft.source, RecordedSource)
+    )
+
+
 def use_source(space: Workspace, source: Source, title: str, files: list[DataFile] | None = None) -> None:
     """Put the present question to other systems, as far as it applies to them."""
-    old, draft = space.work, space.work.draft.carried_to(source)
+    old, draft = space.work, carried_to(space.work.draft, source)
     work = Work(title, draft, files=files or [])
     if draft.used_measures:
         work.last, work.results = old.last, dict(old.results)
-        work.viewpoint.asking = old.viewpoint.asking or draft.used_measures != old.draft.used_measures
+        work.viewpoint.asking = old.viewpoint.asking or not _is_the_same_question(old, draft)
     if title == old.title:  # the same data, read another way
         work.scenarios = list(old.scenarios)
     elif isinstance(source, RecordedSource):

@@ -6,30 +6,37 @@ from rscore.advice import leaderboard
 from rscore.basics.errors import counted
 from rscore.figures.portfolio import portfolio_map, tradeoff
 from rscore.question import phrases
+from rscore.reports.joint import Joint, goes_with
 from rscore.runs.results import Result
 from rscore.runs.tradeoffs import Portfolio
-from rscore.ui import widgets
+from rscore.ui import pickers, widgets
 from rscore.ui.workspace import Workspace
 
 _GAINS_TOLD = 4
 
 
+def _decision(space: Workspace, result: Result) -> Result:
+    """The recommendation of the other pages, with which the map must agree, as it does in the report."""
+    best = space.work.current("best")
+    return best if best and goes_with(best, result) and best is space.work.verdict() else result
+
+
 def portfolio_body(space: Workspace, result: Result) -> None:
-    study, portfolio = result.study, Portfolio(result)
+    study, portfolio = result.study, Joint(result, _decision(space, result))
     if study.level_count == 1:
         st.info("Each limit has only one threshold, so there is nothing to relax.")
         widgets.link("Thresholds", "List more, or let the data suggest some", icon=":material/rule:")
         return
     with st.container(horizontal=True, gap="medium", key="portfolio"):
         with st.container(width=280, gap="xsmall"):
-            held = widgets.threshold_sliders(study, study.levels[portfolio.preferred].tolist(), "portfolio", across=1)
+            held = pickers.threshold_sliders(study, study.levels[portfolio.preferred].tolist(), "portfolio", across=1)
             _best_there(portfolio, held)
         with st.container(gap="xsmall", key="plot"):
-            across, up = widgets.two_axes(study, "map")
+            across, up = pickers.two_axes(study, "map")
             widgets.chart(portfolio_map(portfolio, across, up, held), "map")
             notes = [
                 "The best system under each set of limits, with yours outlined."
-                + widgets.held_note(study, across, up, held)
+                + pickers.held_note(study, across, up, held)
             ]
             notes += ["A question mark means that it only looks so, and is not proven."] * (not portfolio.decided.all())
             widgets.caption(" ".join(notes))
@@ -38,7 +45,7 @@ def portfolio_body(space: Workspace, result: Result) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader("What each relaxation buys", anchor=False, width="content")
             many = len(held) > 1
-            relaxed = widgets.constraint_box(study, "Relax", width=240, label_visibility="collapsed") if many else 0
+            relaxed = pickers.constraint_box(study, "Relax", width=240, label_visibility="collapsed") if many else 0
         picture, beside = st.columns([3, 2], gap="medium")
         with picture:
             widgets.chart(tradeoff(portfolio, relaxed, held, 340), "tradeoff")
@@ -74,13 +81,11 @@ def _best_there(portfolio: Portfolio, held: list[int]) -> None:
         widgets.caption(f"Your order of preference skips these limits, so no best was sought for them.{fallback}")
     if level is None:
         return
-    pick, sure = int(portfolio.picks[level]), portfolio.decided[level] and study.method.proven and not result.doubts
+    pick, sure = int(portfolio.picks[level]), portfolio.decided[level]
     if pick < 0:
         st.markdown(f"**No system {'meets' if sure else 'looks to meet'} these limits.**")
         return
     verdict = "Here the best is {}." if sure else "Here {} looks best, but that is not proven."
-    if portfolio.decided[level] and not sure:
-        verdict = "Here {} looks best, but see the doubts above."
     st.markdown(f"**{widgets.plain(verdict.format(phrases.called(study, pick)))}**")
     lines, compare = {}, base not in (pick, -1)
     for part in filter(None, (study.objective, *study.constraints)):

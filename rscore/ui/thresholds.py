@@ -5,10 +5,11 @@ import streamlit as st
 from rscore.basics import limits, settings
 from rscore.basics.errors import InputError
 from rscore.figures import setup
+from rscore.question.methods import Answer
 from rscore.question.preference import ORDERS
 from rscore.question.study import Study
 from rscore.runs import tables
-from rscore.ui import answer, asking, fields, systems, widgets
+from rscore.ui import answer, asking, fields, pickers, systems, widgets
 from rscore.ui.draft import OWN, Draft, levels_text
 from rscore.ui.draft_parts import ConstraintDraft
 from rscore.ui.work import Work
@@ -19,8 +20,11 @@ _SPLITS = {"constraint": "equally among constraints", "threshold": "equally amon
 
 
 def _study_problem(draft: Draft) -> InputError | None:
-    study = draft.attempt("best" if draft.objective.measure else "feasibility")
-    return study if isinstance(study, InputError) and draft.used_measures else None
+    """The first that any page would meet."""
+    asked: dict[Answer, object] = {"best": draft.objective.measure, "feasibility": draft.constraints}
+    return next(
+        (study for study in map(draft.attempt, filter(asked.get, asked)) if isinstance(study, InputError)), None
+    )
 
 
 def objective_editor(space: Workspace) -> None:
@@ -122,9 +126,9 @@ def _levels(study: Study) -> None:
     with left:
         widgets.table(table, "levels", study, rows=7)
     with right:
-        across, up = widgets.two_axes(study, "levels")
+        across, up = pickers.two_axes(study, "levels")
         others = [n for n in range(len(study.constraints)) if n not in (across, up)]
-        held = widgets.threshold_sliders(study, [0] * len(study.constraints), "levels", others)
+        held = pickers.threshold_sliders(study, [0] * len(study.constraints), "levels", others)
         widgets.chart(setup.levels(study, across, up, held), "levels")
 
 

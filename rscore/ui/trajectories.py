@@ -8,10 +8,9 @@ from rscore.basics.errors import counted
 from rscore.figures import trajectory
 from rscore.question import phrases
 from rscore.runs.results import Result
-from rscore.ui import answer, running, widgets
+from rscore.ui import answer, pickers, running, widgets
+from rscore.ui.wording import PAGE_OF
 from rscore.ui.workspace import Workspace
-
-_KINDS = {"feasibility": "Feasibility", "best": "Best system", "portfolio": "Portfolio"}
 
 
 def _most_telling(result: Result) -> int:
@@ -38,14 +37,14 @@ def trajectories_body(space: Workspace) -> None:
         run.selectbox(
             "Run",
             kinds,
-            format_func=lambda kind: f"{_KINDS[kind]}: {running.method_name(runs[kind].study.procedure)}",
+            format_func=lambda kind: f"{PAGE_OF[kind]}: {running.method_name(runs[kind].study.procedure)}",
         )
     ]
     study, current = result.study, work.is_current(result)
     labels = {name: phrases.label(study, n) for n, name in enumerate(study.systems)}
     name = system.selectbox("System", study.systems, _most_telling(result), labels.__getitem__)
     with constraint:
-        position = widgets.constraint_box(study, "Constraint")
+        position = pickers.constraint_box(study, "Constraint")
     measure = study.constraint_names[position]
     if not current:
         answer.outdated_notice()

@@ -12,7 +12,7 @@ from rscore.procedures.findings import NOBODY
 from rscore.question import phrases
 from rscore.runs import evidence_tables
 from rscore.runs.landscape import Landscape
-from rscore.ui import answer, comparing, widgets
+from rscore.ui import answer, comparing, pickers, widgets
 from rscore.ui.work import Work
 from rscore.ui.workspace import Workspace
 
@@ -81,7 +81,7 @@ def _choice(work: Work, name: str, label: str, options: dict[str, str], width: i
 
 
 def _tradeoff(work: Work, land: Landscape, compared: int) -> tuple[go.Figure, str]:
-    options = {key: f"against {name}" for key, name in widgets.constraint_labels(land.study).items()}
+    options = {key: f"against {name}" for key, name in pickers.constraint_labels(land.study).items()}
     across = _choice(work, "across", "Plot against", options, 230) if options else 0
     return tradeoff.picture(land.result, across, compared, _height(land)), tradeoff.caption(land.result)
 

@@ -1,12 +1,17 @@
-"""The core's messages name the study file's keys. On a page, they name its fields."""
+"""What pages say beyond the core's own words: fields for keys, doubts in brief, and how two runs fit together."""
 
 import re
 
+from rscore.advice import leaderboard
 from rscore.basics import settings
-from rscore.basics.errors import listing
+from rscore.basics.errors import InputError, listing
+from rscore.procedures.findings import INFEASIBLE
+from rscore.question import phrases
 from rscore.reports import sentences
 from rscore.runs.results import Result
+from rscore.ui.work import Work
 
+PAGE_OF = {"feasibility": "Feasibility", "best": "Best system", "portfolio": "Portfolio"}
 _SETTINGS = (
     settings.INITIAL_REPLICATIONS,
     settings.BATCH_SIZE,
@@ -49,4 +54,31 @@ def doubts(result: Result) -> list[tuple[str, str]]:
         found.append(
             (sentences.TITLES.get(name, name), as_on_page(" ".join(words + [f"Likewise {also}."] * bool(also))))
         )
+    return found
+
+
+def other_runs(work: Work, result: Result) -> list[str]:
+    """Where another page says more than this run, or something else. The user should not have to find that out."""
+    ours = result.recommendation
+    if ours is None:
+        return []
+    found, earlier = [], (ours.level or 1) - 1
+
+    def rules_out(run: Result) -> bool:
+        return not earlier or bool((leaderboard.level_states(run.study, run.findings)[:earlier] == INFEASIBLE).all())
+
+    if ours.proven and not rules_out(result):
+        others = [run for run in work.results.values() if work.is_current(run) and run.study.tested and rules_out(run)]
+        found += [
+            f"This run did not need to settle that; the one on the {PAGE_OF[run.study.method.answer]} page finds none."
+            for run in others[:1]
+        ]
+    try:
+        leading = work.verdict()
+    except InputError:
+        return found
+    if (theirs := leading.recommendation) and theirs.system != ours.system:
+        name = phrases.called(leading.study, leading.study.systems.index(theirs.system))
+        why = "Within your tolerances, both can be right" if ours.proven and theirs.proven else "Go by that"
+        found.append(f"The What if page recommends {name}, by another method. {why}.")
     return found

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from rscore.advice.forecast import Estimate
+from rscore.basics import bundle
 from rscore.basics.errors import InputError
 from rscore.question import phrases
 from rscore.question.methods import GUIDED, Answer
@@ -83,6 +84,10 @@ class Work:
     @property
     def name(self) -> str:
         return self.draft.title.strip() or self.title
+
+    @property
+    def is_example(self) -> bool:
+        return self.title in bundle.EXAMPLES.values()
 
     def is_current(self, result: Result) -> bool:
         return self.draft.attempt(result.study.method.answer) == result.study

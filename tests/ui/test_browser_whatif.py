@@ -38,7 +38,8 @@ def test_upload_ask_move_a_limit_and_reload_where_no_other_browser_can_follow(pa
     expect(page.get_by_role("spinbutton", name="cost at most")).to_have_value("107.5")
     expect(change).to_be_visible()
     expect(page.get_by_role("radio", name="Scenarios")).to_be_visible()
-    page.get_by_role("slider", name="cost at most").press("End")
+    track = page.locator(".strip").bounding_box()
+    page.mouse.click(track["x"] + track["width"] - 2, track["y"] - 11)
     expect(headline(page)).to_have_text("Large is the best choice")
 
     other = page.context.browser.new_page()

@@ -279,3 +279,13 @@ def test_an_interrupted_run_says_so_on_the_home_page_and_can_be_continued(proced
     app = fresh(rscore.run(small_study(procedure), cancel=cancel))
     assert "interrupted" in texts(app.info)
     assert "interrupted" not in words(press(app, "Continue the run")) and headline(app).startswith("B")
+
+
+def test_a_page_says_where_another_run_has_settled_more(app):
+    assert "did not need to settle that; the one on the Feasibility page finds none" in words(visit(app, "Best system"))
+    assert "Here the best is “Reorder at 28, up to 60”" in words(visit(app, "Portfolio"))
+
+
+def test_an_examples_question_is_only_offered_for_the_users_data(app):
+    frame = shops.table().rename(columns={"wait": "shortage", "busy": "fill_rate"})
+    assert upload(app, ("a.csv", frame.to_csv(index=False).encode())).title[0].value == "What do you want to find?"

@@ -10,6 +10,7 @@ import rscore
 from rscore import Constraint, InputError
 from rscore.runs.landscape import Landscape
 from rscore.ui import STUDY_VARIABLE, comparing
+from rscore.ui.carrying import carried_to
 from rscore.ui.dials import Dial
 from rscore.ui.draft import Draft
 from rscore.ui.new_limit import NewLimit
@@ -209,11 +210,11 @@ def test_a_question_is_carried_to_other_data_as_far_as_it_applies():
     formulas = {"twice": "2 * extra", "extra": "cost - baseline(cost)", "idle": "1 - busy"}
     constraints = [Constraint("twice", at_most=9, tolerance=1), Constraint("idle", at_most=1, tolerance=1)]
     draft = Draft.of(shops.study(formulas=formulas, constraints=constraints, baseline="Today", only="tills < 5"))
-    study = draft.carried_to(rscore.RecordedSource.from_frame(shops.table().drop(columns=["busy", "tills"]))).study(
+    study = carried_to(draft, rscore.RecordedSource.from_frame(shops.table().drop(columns=["busy", "tills"]))).study(
         "best"
     )
     assert (study.measures, list(study.formulas), study.only) == (("twice", "wait"), ["twice", "extra"], None)
-    assert not draft.carried_to(rscore.NormalSource(["wait"], np.zeros((2, 1)))).used_measures
+    assert not carried_to(draft, rscore.NormalSource(["wait"], np.zeros((2, 1)))).used_measures
 
 
 def test_a_guided_studys_other_methods_allow_for_skew_too():
