@@ -18,7 +18,8 @@ _GAINS_TOLD = 4
 def _decision(space: Workspace, result: Result) -> Result:
     """The recommendation of the other pages, with which the map must agree, as it does in the report."""
     best = space.work.current("best")
-    return best if best and goes_with(best, result) and best is space.work.verdict() else result
+    able = best and best.evidence.shortlist and goes_with(best, result)
+    return best if best and able and best is space.work.verdict() else result
 
 
 def portfolio_body(space: Workspace, result: Result) -> None:
