@@ -59,8 +59,8 @@ def bars(systems: Ints, colour: str, *ends: tuple[Floats, Floats, Floats, Floats
     return {"x": x, "y": y, "mode": "lines", "line": line, "hoverinfo": "skip", "showlegend": False}
 
 
-def _ends(values: Floats, keep: Floats, least: float, room: tuple[float, ...]) -> list[float]:
-    reach = (6 if len(values) <= _FEW else 0.5) * max(float(np.ptp(keep)), least)
+def _ends(values: Floats, keep: Floats, least: float, room: tuple[float, ...], few: bool) -> list[float]:
+    reach = (6 if few else 0.5) * max(float(np.ptp(keep)), least)
     inside = np.append(keep, values[(values >= keep.min() - reach) & (values <= keep.max() + reach)])
     span = max(float(np.ptp(inside)), least)
     return [float(inside.min() - span * room[0]), float(inside.max() + span * room[1])]
@@ -72,11 +72,12 @@ class View:
     def __init__(self, land: Landscape, across: int, focus: Ints, limits: Floats) -> None:
         self._land, self._across = land, across
         self.x, self.y = land.mean[across], land.mean[-1]
+        few = len(self.x) <= _FEW
         band = np.ptp(land.study.tested[across].open_range(limits[0]))
-        self.x_range = _ends(self.x, np.append(self.x[focus], limits), 2 * float(band), (0.08, 0.08))
-        self.y_range = _ends(
-            self.y, self.y[focus], 4 * land.objective.indifference, (0.1, 0.24)[:: land.objective.sign]
-        )
+        self.x_range = _ends(self.x, np.append(self.x[focus], limits), 2 * float(band), (0.08, 0.08), few)
+        among = self.y[(self.x >= self.x_range[0]) & (self.x <= self.x_range[1])]
+        room = (0.1, 0.24)[:: land.objective.sign]
+        self.y_range = _ends(among, self.y[focus], 4 * land.objective.indifference, room, few)
         axes = (self.x, self.x_range), (self.y, self.y_range)
         distance = np.maximum(*(abs(values - np.mean(ends)) / np.ptp(ends) for values, ends in axes))
         self.inside, self.drawn = distance <= 0.5, np.argsort(distance)[:_DRAWN]

@@ -5,9 +5,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from rscore.basics.errors import InputError
 from rscore.question import phrases
-from rscore.question.methods import METHODS
 from rscore.reports import sentences
 from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
@@ -37,12 +35,6 @@ def whatif_body(space: Workspace) -> None:
         cost.caption("" if needed.isna().any() else f"about {phrases.about(needed.sum())} more replications")
 
 
-def _can_be_costed(space: Workspace, verdict: Result) -> bool:
-    """Not where another method would do the proving, since its cost is another number."""
-    guided = METHODS[space.work.draft.procedure("best")].guided
-    return verdict.status == "needs-data" and bool(guided or verdict.study.records)
-
-
 def _recommendation(space: Workspace, land: Landscape) -> DeltaGenerator | None:
     """Returns the place for what a proof would cost."""
     work, verdict, study = space.work, land.result, land.study
@@ -63,7 +55,7 @@ def _recommendation(space: Workspace, land: Landscape) -> DeltaGenerator | None:
     answer.doubts(space, verdict)
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="actions"):
         _prove_button(space, verdict, brief.sureness)
-        cost = st.container(width=104, key="cost") if _can_be_costed(space, verdict) else None
+        cost = st.container(width=104, key="cost") if verdict.status == "needs-data" else None
         pinned, full = work.is_pinned(verdict), len(work.scenarios) >= MOST_SCENARIOS
         st.button(
             "Pinned" if pinned else "Pin",
@@ -90,8 +82,6 @@ def _prove_button(space: Workspace, verdict: Result, sureness: str) -> None:
         widgets.link("Thresholds", "Raise the budget to prove it", icon=":material/rule:")
         return
     else:
-        study = space.work.draft.attempt("best")
-        name = "the guided search" if isinstance(study, InputError) or study.method.guided else study.procedure.upper()
-        why = f"Simulates until the answer is proven, with {name}. Nothing is simulated twice, and you can cancel."
-        press = {"on_click": space.prove, "args": (verdict,), "help": why, "disabled": bool(space.job)}
+        why = "Simulates until the answer is proven. Nothing is simulated twice, and you can cancel."
+        press = {"on_click": space.resume, "args": (verdict,), "help": why, "disabled": bool(space.job)}
     st.button("Prove it", type="primary", icon=":material/verified:", **press)

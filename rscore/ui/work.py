@@ -98,9 +98,12 @@ class Work:
 
     def keep(self, result: Result, asked: bool = True) -> None:
         answer = result.study.method.answer
-        self.results[answer], self.store, self.last = result, result.store, answer if asked else self.last
         self._runs = [*(run for run in self._runs if run.study != result.study), result][-_RUNS_KEPT:]
-        self._judged = None
+        self.store, self._judged = result.store, None
+        if result.study.procedure == GUIDED["best"] != self.draft.procedure("best"):
+            self._judged = result  # a what-if's proof, beside the chosen method's answer
+        else:
+            self.results[answer], self.last = result, answer if asked else self.last
         for scenario in self.scenarios if answer == "best" and result.status == "complete" else ():
             with suppress(InputError):  # a pinned guess gives way to its proof
                 if scenario.draft.study("best", result.study.procedure) == result.study and result.evidence.shortlist:
@@ -127,8 +130,11 @@ class Work:
         portfolio = self.results.get("portfolio")
         runs = [self.current("best"), portfolio if portfolio and self.is_current(portfolio) else None]
         able = [run for run in runs if run and run.study.tested == run.study.constraints and run.evidence.shortlist]
-        if able:
-            return max(able, key=lambda run: bool(run.evidence.decided))
+        if proven := [run for run in able if run.evidence.decided and run.study.method.proven]:
+            return proven[0]
+        return able[0] if able and able[0].study.method.proven else self._judge()
+
+    def _judge(self) -> Result:
         study = self.draft.study("best", GUIDED["best"])
         if self._judged is None or self._judged.study != study:
             self._judged = judge(study, [*self._runs, *filter(None, [self._judged])])

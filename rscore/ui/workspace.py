@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from rscore.basics.errors import InputError
-from rscore.question.methods import GUIDED, METHODS, Answer
+from rscore.question.methods import Answer
 from rscore.question.study import Grid, Study
 from rscore.readers import DataFile
 from rscore.runs import passes
@@ -178,17 +178,6 @@ class Workspace:
             self.collect()
             if self.work.current(answer):
                 del self._unasked[answer]
-
-    def prove(self, verdict: Result) -> None:
-        """Simulate until the verdict is proven: by the chosen method, if that proves anything."""
-        draft = self.work.draft
-        study = draft.attempt("best")
-        if isinstance(study, InputError) or not METHODS[draft.best].proven or study.tested != study.constraints:
-            draft.best = GUIDED["best"]
-        if self.work.is_current(verdict):
-            self.resume(verdict)
-        else:
-            self.run("best")
 
     def resume(
         self,

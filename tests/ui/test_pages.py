@@ -134,7 +134,8 @@ def test_other_methods_show_and_say_if_they_are_unproven(procedure, budget):
     page = {"feasibility": "Feasibility", "best": "Best system", "portfolio": "Portfolio"}[METHODS[procedure].answer]
     assert ("no proof" in texts(visit(app, page).warning)) != METHODS[procedure].proven
     for page in ("Home", "What if"):
-        assert "is the best choice" not in words(visit(app, page)) or (METHODS[procedure].proven and budget > 10)
+        if "is the best choice" in words(visit(app, page)):
+            assert work(app).verdict().study.method.proven and budget > 10
     visit(app, "Trajectories")
 
 

@@ -66,8 +66,16 @@ def test_one_button_proves_a_simulated_answer_and_it_stays_proven(procedure):
     assert "not proven" in words(app)
     press(press(app, "Pin"), "Prove it")
     proven = headline(app)
+    assert work(app).draft.best == procedure
     assert proven.endswith("is the best choice") and work(app).scenarios[0].result.recommendation.proven
     assert headline(change(change(app, "number_input", "y at most", 1.0), "number_input", "y at most", 4.1)) == proven
+
+
+def test_that_button_proves_a_close_call_of_the_example_at_the_limits_asked_for():
+    app = change(change(visit(fresh(), "What if"), "number_input", "Cost", 120.0), "number_input", "Shortage", 0.5)
+    assert "more replications" in words(app)
+    assert headline(press(app, "Prove it")).endswith("is the best choice") and "Shortage ≤ 0.5%" in words(app)
+    assert "on the What if page: “Reorder at 34, up to 60” is the best choice" in words(visit(app, "Best system"))
 
 
 def test_on_recorded_data_that_button_lists_what_to_simulate():
