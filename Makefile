@@ -15,11 +15,12 @@ lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-reproduce: .venv/with-app
+reproduce: .venv/with-test
 	$(BIN)/python -m benchmarks.published
 
 benchmark: .venv/with-benchmark
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.recording
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -116,7 +116,7 @@ def _uneven(study: Study, records: Records) -> list[Caveat]:
 
 def left_out(systems: tuple[str, ...], why: str) -> Caveat:
     who = listing([phrases.system(system) for system in systems])
-    return Caveat("left-out", f"Left out, and so neither chosen nor ruled out: {who}. {why}", systems)
+    return Caveat("left-out", f"The answer leaves out {who}, neither chosen nor ruled out. {why}", systems)
 
 
 def _left_out(study: Study, records: Records) -> list[Caveat]:

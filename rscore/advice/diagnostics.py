@@ -20,9 +20,7 @@ def _about(study: Study, name: str, measure: str, which: Bools, text: str) -> li
     systems = tuple(study.systems[n] for n in np.flatnonzero(which))
     names = listing([quoted(system) for system in systems], 3)
     who = phrases.system(systems[0]) if len(systems) == 1 else f"{counted(len(systems), 'system')}, namely {names}"
-    return (
-        [Caveat(name, f"'{study.label(measure).name}' {text.format(who=who)}", systems, (measure,))] if systems else []
-    )
+    return [Caveat(name, f"'{measure}' {text.format(who=who)}", systems, (measure,))] if systems else []
 
 
 def check_assumptions(study: Study, early: Floats) -> list[Caveat]:

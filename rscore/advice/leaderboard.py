@@ -4,6 +4,7 @@ import numpy as np
 
 from rscore.basics import limits
 from rscore.basics.arrays import Floats, Ints
+from rscore.basics.errors import listing
 from rscore.procedures.estimates import edges
 from rscore.procedures.findings import FEASIBLE, INFEASIBLE, NOBODY, OPEN, UNDECIDED, Findings, Selection
 from rscore.question import phrases
@@ -94,12 +95,15 @@ def outcomes(study: Study, findings: Findings) -> list[tuple[str, str]]:
     def outcome(system: int) -> tuple[str, str]:
         stage, by = selection.dropped[system, 0], selection.beaten_by[system, 0]
         if system == selection.winner[0]:
-            return "best", f"Meets {phrases.level(study, level)}" if study.tested else "Best of all"
+            return (
+                "best",
+                f"Meets {listing(_limits(study, level), limits.CONSTRAINTS)}" if study.tested else "Best of all",
+            )
         if not stage:
             return "undecided", "Still in the running"
         if by == NOBODY:
             return "infeasible", _failures(study, findings, system, level)
-        rival, at = phrases.called(study, by), _level_when(study, selection, stage)
+        rival, at = phrases.system(study.systems[by]), _level_when(study, selection, stage)
         if at > level:  # it left before the search reached this level, which it had already failed
             return "infeasible", f"{_failures(study, findings, system, level)}; beaten by {rival} at level {at + 1}"
         if study.method.guided:
@@ -111,11 +115,17 @@ def outcomes(study: Study, findings: Findings) -> list[tuple[str, str]]:
     return [outcome(system) for system in range(len(study.systems))]
 
 
+def _limits(study: Study, level: int) -> list[str]:
+    """By the measures' own names, since programs read the tables too."""
+    pairs = zip(study.tested, study.levels[level], strict=True)
+    return [f"{c.measure} {phrases.limit(c, c.thresholds[position])}" for c, position in pairs]
+
+
 def _failures(study: Study, findings: Findings, system: int, level: int) -> str:
     failed, unlikely = [], []
     for n, (constraint, checks) in enumerate(zip(study.tested, findings.checks, strict=True)):
         threshold = constraint.thresholds[study.levels[level, n]]
-        words = f"{constraint.name} {phrases.limit(constraint, threshold, unit=True)}"
+        words = _limits(study, level)[n]
         if checks.decision[system, study.levels[level, n]] == INFEASIBLE:
             failed.append(words)
         elif constraint.sign * (means(study, findings, constraint.measure)[system] - threshold) > 0:

@@ -63,4 +63,5 @@ def perform(sampler: Sampler, asked: list[Bools] | None = None) -> Findings:
         checks=tuple(checks),
         selection=ledger.selection() if ledger else None,
         for_baseline=sampler.for_baseline(sampler.counts) * study.batch_size,
+        before_restart=sampler.first_counts * study.batch_size if sampler.supply.sequence else None,
     )

@@ -116,6 +116,7 @@ class Findings:
         means: systems by the study's measures, where each system stopped; NaN if it never started.
         checks: one per constraint tested.
         for_baseline: the replications of the baseline beyond those that it used for itself.
+        before_restart: per system, those used before the procedure first went on with fresh ones, if it did.
     """
 
     status: Status
@@ -126,6 +127,12 @@ class Findings:
     checks: tuple[Checks, ...]
     selection: Selection | None
     for_baseline: int = 0
+    before_restart: Ints | None = None
+
+    @property
+    def in_hand(self) -> Ints:
+        """Per system, how many of its first replications were used."""
+        return self.replications if self.before_restart is None else self.before_restart
 
     @property
     def total(self) -> int:

@@ -64,10 +64,10 @@ def without_the_failing(study: Study, attempt: Callable[[Study], Result]) -> Res
 
 
 def counts_from(results: Iterable[Result], study: Study) -> Ints:
-    """For each of a study's systems, the most stages that any of `results` used."""
+    """For each of a study's systems, the most of its first stages that any of `results` used."""
     counts: dict[str, int] = {}
     for result in results:
-        for name, count in zip(result.study.systems, result.findings.replications.tolist(), strict=True):
+        for name, count in zip(result.study.systems, result.findings.in_hand.tolist(), strict=True):
             counts[name] = max(counts.get(name, 0), count)
     return np.array([counts.get(name, 0) for name in study.systems]) // study.batch_size
 

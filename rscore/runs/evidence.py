@@ -30,7 +30,7 @@ def kept_supply(study: Study, store: Store) -> Supply:
 
 
 def in_hand(study: Study, store: Store, stages: Ints) -> Ints:
-    """As many of each system's `stages` as can be had again. A restart spreads them over several sequences."""
+    """As many of each system's `stages` as can be had again. Format 1 does not say where a run restarted."""
     if study.records or isinstance(study.source, Model) or not study.inputs:
         return stages
     return np.minimum(stages, store.reach(0)[study.positions] // study.batch_size)
@@ -46,7 +46,7 @@ class Evidence:
     def _samples(self) -> Samples | None:
         """All that is recorded, or the simulated replications that were used. None before the first stage."""
         study = self.study
-        counts = in_hand(study, self.store, self.findings.replications // study.batch_size)
+        counts = in_hand(study, self.store, self.findings.in_hand // study.batch_size)
         if not study.method.guided and counts.sum() * len(study.measures) > limits.HELD_VALUES // 4:
             counts = np.minimum(counts, max(limits.HELD_VALUES // (4 * len(study.measures) * len(counts)), 2))
         if not study.records and counts.min() < study.first_stage:

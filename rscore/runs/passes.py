@@ -159,12 +159,13 @@ def _continue(result: Result, study: Study, asked: list[Bools], resources: Resou
 
 
 def _tally(this: Pass, result: Result, study: Study, findings: Findings, asked: list[Bools]) -> Pass:
-    counts, cells, known = counts_from([result], study), 0, 0
+    before = dict(zip(result.study.systems, result.findings.replications // study.batch_size, strict=True))
+    counts, cells, known = np.array([before.get(name, 0) for name in study.systems]), 0, 0
     for n, checks in enumerate(findings.checks):
         fresh = asked[n].copy()
         if study.systems == result.study.systems:
-            before = _old_columns(result.study.constraints[n], study.constraints[n])
-            fresh[:, before] &= result.findings.checks[n].decision == UNDECIDED
+            kept = _old_columns(result.study.constraints[n], study.constraints[n])
+            fresh[:, kept] &= result.findings.checks[n].decision == UNDECIDED
         cells += int(fresh.sum())
         known += int((fresh & (checks.decision != UNDECIDED) & (checks.stage <= counts[:, None])).sum())
     more = int(np.maximum(findings.replications - counts * study.batch_size, 0).sum())

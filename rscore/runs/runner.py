@@ -15,7 +15,7 @@ from rscore.basics.archive import require_writable, same_file
 from rscore.basics.errors import InputError, listing
 from rscore.procedures.findings import Caveat
 from rscore.question.study import Grid, Study
-from rscore.runs import outlook, passes, replaying
+from rscore.runs import passes, replaying, time_left
 from rscore.runs.answering import FAULT, Resources, answer
 from rscore.runs.recording import Recorder
 from rscore.runs.results import Result
@@ -82,7 +82,7 @@ class Execution:
             try:
                 supply = partial(open_supply, store=store, simulation=simulation)
                 resources = Resources(store, supply, self.progress, self.cancel)
-                yield outlook.informing(simulation.monitor, resources) if self.watch else resources
+                yield time_left.informing(simulation.monitor, resources) if self.watch else resources
             except BaseException:
                 if recorder:
                     recorder.abandon()

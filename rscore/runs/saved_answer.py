@@ -45,7 +45,7 @@ def restore(study: Study, store: Store, archive: Archive, manifest: Any) -> Resu
 
 
 def _findings(study: Study, archive: Archive, status: Any) -> Findings:
-    k = len(study.systems)
+    k, restart = len(study.systems), "findings/before_restart"
     if status not in get_args(Status):
         raise ValueError("its status is unknown")
     return Findings(
@@ -56,6 +56,7 @@ def _findings(study: Study, archive: Archive, status: Any) -> Findings:
         means=archive.array("findings/means", "f", k, len(study.measures)),
         checks=tuple(_checks(archive, n, k, len(c.thresholds)) for n, c in enumerate(study.tested)),
         selection=None if study.method.answer == "feasibility" else _selection(study, archive),
+        before_restart=archive.array(restart, "i", k, within=_ANY_COUNT) if f"{restart}.npy" in archive else None,
     )
 
 

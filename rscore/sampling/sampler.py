@@ -60,7 +60,7 @@ class Sampler:
         self.drawn = self.used.copy()
         self.means = np.full((systems, measures), np.nan)
         self.longest = np.zeros(systems, dtype=int)
-        self.counts = self._first_counts = self.used.copy()  # used of the present sequence
+        self.counts = self.first_counts = self.used.copy()  # used of the present sequence, and of the first
         self._fetched = self.used.copy()
         self._stages = max(self.study.initial_replications, min(_EARLY_STAGES, _EARLY_VALUES // systems))
         early = detailed and self.study.first_stage > 1 and not self.study.method.guided
@@ -161,8 +161,8 @@ class Sampler:
         """Measures by systems by stages: the first values used, for the checks of the assumptions. Then NaN."""
         if self.study.method.guided:
             return self.held.table(self._stages)
-        stages = min(self._early.shape[2], int(self._first_counts.max()))
-        return np.where(np.arange(stages) < self._first_counts[:, None], self._early[:, :, :stages], np.nan)
+        stages = min(self._early.shape[2], int(self.first_counts.max()))
+        return np.where(np.arange(stages) < self.first_counts[:, None], self._early[:, :, :stages], np.nan)
 
     def halt(self, halt: Halt, contenders: Ints) -> None:
         self.status, self.fault = halt.status, halt.fault

@@ -154,3 +154,13 @@ def test_batches_are_judged_like_their_means():
 def test_one_system_alone():
     result = rscore.run(small_study("guided", source=NormalSource(["x", "y"], [[0, 0]])))
     assert (result.best.system, result.best.level, result.margins.lead) == ("1", 2, 0)
+
+
+def test_what_was_drawn_ahead_of_a_restart_changes_no_agreement():
+    def simulate(rng, x):
+        return {"x": rng.normal(x), "y": rng.normal()}
+
+    source = rscore.PythonSource(simulate, {"A": {"x": 0}, "B": {"x": 0.1}})
+    study = small_study("restart-hak", source=source)
+    longer = rscore.run(replace(study, procedure="rf", constraints=[Constraint("y", at_most=0, tolerance=0.1)]))
+    assert rscore.run(study, reuse=longer).recommendation == rscore.run(study).recommendation

@@ -58,6 +58,13 @@ def test_files_of_every_released_format_open_and_resume(path):
     assert contract(rscore.resume(result)) == contract(result) and result.store.ledger.size == size
 
 
+def test_a_released_guided_run_keeps_its_question_first_look_and_doubts():
+    opened = rscore.load_run(RELEASED / "format-2-guided.rscore")
+    assert (opened.study.title, opened.study.baseline, opened.study.left_out) == ("Staffing", "S0", ("S4",))
+    assert opened.evidence.estimates.samples.first.sum() == 18
+    assert opened.to_dict()["doubts"] == ["left-out", "failed-runs"] and len(opened.baseline_table()) == 2
+
+
 def test_a_released_journal_with_a_torn_end_resumes_to_the_unbroken_result():
     opened = rscore.load_run(TORN)
     assert opened.status == "cancelled" and opened.store.measures == ("x", "y", "spare")

@@ -212,7 +212,7 @@ def test_a_stall_is_reported_while_it_lasts_and_the_time_left_otherwise(impatien
 
 
 def test_the_time_left_follows_the_forecast_within_the_budget(tmp_path, monkeypatch):
-    monkeypatch.setattr("rscore.runs.outlook._WORTHWHILE_SECONDS", 0)
+    monkeypatch.setattr("rscore.runs.time_left._WORTHWHILE_SECONDS", 0)
     monkeypatch.setattr(pace.Monitor, "stop", lambda monitor: (ends.append(monitor), monitor._stop.set()))
     study, ends = rscore.load_study(project(tmp_path), max_replications=70), []
     used = Execution(watch=lambda _: None, isolate=False).run(study).total_replications
