@@ -32,6 +32,14 @@ def check_replications(supply: Supply, findings: Findings) -> list[Caveat]:
     return _never_varied(study, kept.reshape(len(kept), -1), np.repeat(study.positions, kept.shape[2])) + found
 
 
+def overlooked(study: Study) -> list[Caveat]:
+    """The damage in the data of a run that was saved in format 1, whose answer took no account of it."""
+    if not (records := study.records):
+        return []
+    found = _never_varied(study, records.data.values.T, records.data.system) + _lost(study, records)
+    return found + _copies(study, records, "This saved answer counted them all: run the study again.")
+
+
 def _about(study: Study, name: str, positions: Ints, part: Ints, whole: Ints, message: str) -> list[Caveat]:
     """A caveat on the systems that have any `part` of their `whole` runs affected, the worst first."""
     affected = np.flatnonzero(part)
@@ -67,10 +75,10 @@ def _never_varied(study: Study, values: Floats, system: Ints) -> list[Caveat]:
     return [Caveat("repeats", message)]
 
 
-def _copies(study: Study, records: Records) -> list[Caveat]:
+def _copies(study: Study, records: Records, handling: str = "Each distinct run counts once.") -> list[Caveat]:
     involved = _involved(study)
     message = (
-        "are repeats of earlier ones, beyond chance, as when seeds are reused. Each distinct run counts once. "
+        f"are repeats of earlier ones, beyond chance, as when seeds are reused. {handling} "
         "Give every replication a seed of its own."
     )
     return _about(

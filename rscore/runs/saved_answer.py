@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from rscore.advice import damage
 from rscore.basics import settings
 from rscore.basics.archive import Archive, arrays_of
 from rscore.procedures.findings import OPEN, Caveat, Checks, Findings, Pass, Selection, Trajectories
@@ -41,7 +42,8 @@ def left_out(manifest: Any) -> tuple[str, ...]:
 
 def restore(study: Study, store: Store, archive: Archive, manifest: Any) -> Result:
     findings = replace(_findings(study, archive, manifest["status"]), for_baseline=int(manifest.get("for_baseline", 0)))
-    return Result(study, findings, _warnings(manifest), _passes(study, manifest), store)
+    overlooked = damage.overlooked(study) if manifest["format_version"] == 1 else []
+    return Result(study, findings, (*_warnings(manifest), *overlooked), _passes(study, manifest), store)
 
 
 def _findings(study: Study, archive: Archive, status: Any) -> Findings:

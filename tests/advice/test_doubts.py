@@ -36,6 +36,12 @@ def test_reused_seeds_count_once():
         assert_in_doubt(result, "repeats")
 
 
+def test_a_run_saved_in_format_1_keeps_its_answer_and_gains_its_doubt():
+    result = rscore.load_run(TROUBLES / "reused-seeds-format-1.rscore")
+    assert result.best.system == "A" and "run the study again" in result.doubts[0].message
+    assert_in_doubt(result, "repeats")
+
+
 @pytest.mark.parametrize("procedure", ["zak+", "guided", "fap+", "rf"])
 def test_failed_runs_are_counted(procedure):
     result = trouble("failed-runs", procedure=procedure)
