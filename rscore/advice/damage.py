@@ -50,7 +50,7 @@ def _about(study: Study, name: str, positions: Ints, part: Ints, whole: Ints, me
         for n, system in zip(affected[:3], names, strict=False)
     ]
     if len(names) > 3:
-        cases.append(f"{part[affected[3:]].sum():,} of {counted(len(names) - 3, 'other system')}")
+        cases.append(f"{counted(int(part[affected[3:]].sum()), 'run')} of {counted(len(names) - 3, 'other system')}")
     shares = tuple((part[affected] / whole[affected]).tolist())
     return [Caveat(name, f"{listing(cases)} {message}", names, (), shares)] if names else []
 
