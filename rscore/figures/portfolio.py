@@ -76,7 +76,16 @@ def tradeoff(portfolio: Portfolio, across: int, held: Sequence[int], height: int
     view = View(land, across, focus, thresholds[study.levels[path, across]] if path.size else thresholds)
     x, y = view.x, view.y
     traces = [
-        marks(land, np.setdiff1d(view.drawn, members), x, y, "others", color=style.GREY, opacity=0.4, size=6),
+        marks(
+            land,
+            view.drawn(np.setdiff1d(np.arange(len(x)), members)),
+            x,
+            y,
+            "others",
+            color=style.GREY,
+            opacity=0.4,
+            size=6,
+        ),
         {
             "x": thresholds[study.levels[path, across]],
             "y": y[picks[path]],

@@ -12,7 +12,8 @@ from rscore.runs.landscape import Landscape
 
 CROWD = 120  # with more marks, they are small, and hovering shows only the name
 _FEW = 30  # systems, which stay in view unless they are very far out
-_DRAWN = 3_000  # the marks nearest to the view; more would only slow the browser
+_DRAWN = 1_500  # marks of one kind
+_SPOTS, _SPOTS_OUTSIDE = 120, 4  # along an axis of the view, and as far again outside it
 Trace = dict[str, Any]
 
 
@@ -48,15 +49,13 @@ def ring(land: Landscape, system: int, x: Floats, y: Floats, look: dict[str, Any
     return [marks(land, np.array([system]), x, y, "", **look) | {"showlegend": False}] if system >= 0 else []
 
 
-def bars(systems: Ints, colour: str, *ends: tuple[Floats, Floats, Floats, Floats]) -> Trace:
-    """Each of `ends` is x from, x to, y from and y to."""
-    gaps = np.full(len(systems), np.nan)
-    x, y = (
-        np.concatenate([np.column_stack([bar[n][systems], bar[n + 1][systems], gaps]).ravel() for bar in ends])
-        for n in (0, 2)
-    )
-    line = {"color": colour, "width": 1.3}
-    return {"x": x, "y": y, "mode": "lines", "line": line, "hoverinfo": "skip", "showlegend": False}
+def bars(land: Landscape, systems: Ints, x: Floats, y: Floats, colour: str, **parts: int) -> Trace:
+    """The intervals of `parts` through the marks, such as `error_x=-1` for the objective's across."""
+    trace = {"x": x[systems], "y": y[systems], "mode": "none", "hoverinfo": "skip", "showlegend": False}
+    for name, n in parts.items():
+        below, above = (abs(end[n] - land.mean[n])[systems] for end in land.interval)
+        trace[name] = {"array": above, "arrayminus": below, "color": colour, "thickness": 1.3, "width": 0}
+    return trace
 
 
 def _ends(values: Floats, keep: Floats, least: float, room: tuple[float, ...], few: bool) -> list[float]:
@@ -80,12 +79,20 @@ class View:
         self.y_range = _ends(among, self.y[focus], 4 * land.objective.indifference, room, few)
         axes = (self.x, self.x_range), (self.y, self.y_range)
         distance = np.maximum(*(abs(values - np.mean(ends)) / np.ptp(ends) for values, ends in axes))
-        self.inside, self.drawn = distance <= 0.5, np.argsort(distance)[:_DRAWN]
+        self.inside = distance <= 0.5
         self.crowded = self.inside.sum() > CROWD
 
+    def drawn(self, systems: Ints) -> Ints:
+        """Of `systems` that look alike, the best on each spot. Marks that hide each other only slow the browser."""
+        systems = systems[np.argsort(-self._land.merit[systems], kind="stable")]
+        spots = np.where(self.inside[systems], _SPOTS, _SPOTS_OUTSIDE)
+        axes = (self.x, self.x_range), (self.y, self.y_range)
+        cells = [np.floor((values[systems] - ends[0]) / np.ptp(ends) * spots) for values, ends in axes]
+        systems = systems[np.unique([spots, *cells], axis=1, return_index=True)[1]]
+        return systems[np.argsort(~self.inside[systems], kind="stable")][:_DRAWN]
+
     def intervals(self, systems: Ints, colour: str) -> Trace:
-        (low, high), n = self._land.interval, self._across
-        return bars(systems, colour, (low[n], high[n], self.y, self.y), (self.x, self.x, low[-1], high[-1]))
+        return bars(self._land, systems, self.x, self.y, colour, error_x=self._across, error_y=-1)
 
     def figure(self, traces: list[Trace], shapes: list[Trace], notes: list[Trace], height: int) -> go.Figure:
         land = self._land
@@ -93,14 +100,15 @@ class View:
             place = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "yanchor": "top", "yshift": -32}
             font = {"size": 11, "color": style.GREY}
             notes = [*notes, {"text": f"{hidden:,} out of view", "showarrow": False, "font": font, **place}]
-        return style.styled(
-            go.Figure(traces, {"shapes": shapes, "annotations": notes}),
+        y_axis = style.axis(land.objective, True, range=self.y_range, **style.ticks_within(self.y_range, self.y))
+        layout = style.layout(
             height,
-            legend={"font": {"size": 11}, "y": 1.01},
-            margin={"t": 24, "r": 12},
             xaxis=style.axis(land.study.tested[self._across], range=self.x_range, showgrid=False),
-            yaxis=style.axis(land.objective, True, range=self.y_range, **style.ticks_within(self.y_range, self.y)),
+            yaxis=y_axis,
+            legend={"font": {"size": 11}, "y": 1.01},
+            margin={"l": 110, "r": 12, "t": 50, "b": 64},  # enough at once: Plotly draws it all again to make room
         )
+        return go.Figure(traces, layout | {"shapes": shapes, "annotations": notes})
 
 
 def upright_line(x: float, **line: Any) -> Trace:

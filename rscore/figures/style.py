@@ -27,6 +27,7 @@ GLYPHS = {FEASIBLE: "✓", INFEASIBLE: "✗", UNDECIDED: "?"}
 BASELINE = {"symbol": "square-open", "size": 18, "color": GREEN, "line": {"width": 2.5}}
 COMPARED = {"symbol": "circle-open", "size": 18, "color": PINK, "line": {"width": 2.5}}
 LABELLED_ROWS = 20
+_AXIS = {"automargin": True, "zeroline": False}
 OWN_TEXT = "%{hovertext}<extra></extra>"  # users' text goes in hovertext, never into a template
 
 
@@ -43,11 +44,21 @@ def wrapped(words: str, width: int, most: int = 2) -> str:
     return "<br>".join(map(text, lines if len(lines) <= most else [*lines[: most - 1], f"…{words[1 - width :]}"]))
 
 
-def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
-    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}
-    figure.update_layout(height=height, margin={"l": 10, "r": 20, "t": 40, "b": 10}, legend=legend, font={"size": 14})
-    figure.update_xaxes(automargin=True, zeroline=False).update_yaxes(automargin=True, zeroline=False)
-    return figure.update_layout(modebar_orientation="v", **layout)
+def layout(height: int, **changes: dict[str, Any]) -> dict[str, Any]:
+    """The shared look, with `changes` to its margin, legend or axes."""
+    parts: dict[str, dict[str, Any]] = {
+        "margin": {"l": 10, "r": 20, "t": 40, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "font": {"size": 14},
+        "modebar": {"orientation": "v"},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+    }
+    return {"height": height} | {name: part | changes.get(name, {}) for name, part in parts.items()}
+
+
+def styled(figure: go.Figure, height: int = 380, **more: Any) -> go.Figure:
+    return figure.update_layout(layout(height)).update_xaxes(_AXIS).update_yaxes(_AXIS).update_layout(**more)
 
 
 def star(sure: bool) -> dict[str, Any]:

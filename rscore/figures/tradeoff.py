@@ -94,7 +94,8 @@ def _against_limit(land: Landscape, across: int, compared: int, height: int) -> 
         (1, "looks to meet", {"color": style.BLUE, "size": size}),
         (0, "rival", {"size": size, **_RIVAL}),
     ):
-        systems = view.drawn[(kinds[view.drawn] == kind) & (view.drawn != land.leader)]
+        systems = view.drawn(np.setdiff1d(np.flatnonzero(kinds == kind), land.leader))
+        systems = np.union1d(systems, named[(kinds[named] == kind) & (named != land.leader)])
         traces += [marks(land, systems, x, y, name, **look)] if systems.size else []
     traces += [view.intervals(named, style.GREY), *_highlights(land, x, y, compared)]
 
@@ -113,13 +114,13 @@ def _against_limit(land: Landscape, across: int, compared: int, height: int) -> 
 
 
 def _ranking(land: Landscape, compared: int, height: int) -> go.Figure:
-    order, tags, (low, high) = np.argsort(-land.merit, kind="stable"), _named(land, compared), land.interval
+    order, tags = np.argsort(-land.merit, kind="stable"), _named(land, compared)
     shown = order[np.isin(order, [*order[:_RANKED], *tags])]
     x, y = land.mean[-1], np.zeros(len(order))
     y[shown] = np.arange(len(shown))
     rival, rest = land.listed.rival_at[shown] >= 0, shown != land.leader
     traces = [
-        bars(shown, style.GREY, (low[-1], high[-1], y, y)),
+        bars(land, shown, x, y, style.GREY, error_x=-1),
         marks(land, shown[rest & ~rival], x, y, "behind", color=style.BLUE, size=9),
         marks(land, shown[rival], x, y, "rival", size=9, **_RIVAL),
         *_highlights(land, x, y, compared),
