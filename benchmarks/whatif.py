@@ -14,7 +14,7 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -95,12 +95,11 @@ def rerun(page: Page, limit: int) -> None:
     wait_for(page, has("button", "Run ZAK+ again") + " && " + has("h3", "What to simulate next"))
 
 
-def seconds(page: Page, change: Callable[[Page, int], None]) -> Iterator[float]:
-    for limit in LIMITS:
-        page.wait_for_timeout(500)
-        began = time.perf_counter()
-        change(page, limit)
-        yield time.perf_counter() - began
+def seconds(change: Callable[[Page, int], None], page: Page, limit: int) -> float:
+    page.wait_for_timeout(500)
+    began = time.perf_counter()
+    change(page, limit)
+    return time.perf_counter() - began
 
 
 def main(folder: Path) -> None:
@@ -112,18 +111,17 @@ def main(folder: Path) -> None:
             released.extractall(scratch / "released", filter="data")
         (scratch / "ward.toml").write_text(STUDY)
         browser = playwright.chromium.launch(executable_path=servers.chromium(), args=servers.QUIET)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.set_default_timeout(120_000)
-        with servers.serve(scratch) as address:
-            page.goto(address)
-            wait_for(page, has("h3", "Ask your own"))
-            actions, moved = first_answer(page, files), list(seconds(page, move))
-        with servers.serve(scratch, package=scratch / "released") as address:
-            page.goto(address)
-            wait_for(page, has("h3", "Ask your own"))
-            page.locator("input[type=file]").last.set_input_files([scratch / "ward.toml", *files])
-            wait_for(page, has("h3", "No winner yet"))
-            again = list(seconds(page, rerun))
+        page, old = (browser.new_page(viewport={"width": 1366, "height": 768}) for _ in range(2))
+        with servers.serve(scratch) as address, servers.serve(scratch, package=scratch / "released") as old_address:
+            for tab, where in ((page, address), (old, old_address)):
+                tab.set_default_timeout(120_000)
+                tab.goto(where)
+                wait_for(tab, has("h3", "Ask your own"))
+            actions = first_answer(page, files)
+            old.locator("input[type=file]").last.set_input_files([scratch / "ward.toml", *files])
+            wait_for(old, has("h3", "No winner yet"))
+            # By turns, so that whatever else the machine is doing slows both alike.
+            moved, again = zip(*((seconds(move, page, q), seconds(rerun, old, q)) for q in LIMITS), strict=True)
     print(f"From upload to a recommendation, with both limits: {actions} actions.")
     print_header("Changing a limit", "Way", "Actions", "Median seconds", "Slowest", "Against the rerun")
     for way, steps, times in (("Moved on What if", 1, moved), ("Rerun, as released", 4, again)):

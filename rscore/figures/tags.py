@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from rscore.basics.arrays import Ints
@@ -49,15 +50,16 @@ def placed(tags: Sequence[Tag], view: View, side: int, spare: Ints) -> list[dict
         words = style.wrapped(tag.words, _WIDTH)
         wide, high = min(len(tag.words), _WIDTH) * _LETTER / 2 + 6, (words.count("<br>") + 1) * _LINE / 2 + 3
         options: list[tuple[int, int, float, float, _Box]] = []
-        for lift in (18, -18, 42, -42, 66, -66, 90, -90):
-            for shift in (0, -wide - 4, wide + 4):
-                rise = side * (lift + (high if lift > 0 else -high))
-                box = (x + shift - wide, y + rise - high, x + shift + wide, y + rise + high)
-                outside = 4 * wide * high - _overlap(box, (0, 0, *_PLOT))
-                clash = round(outside + sum(_overlap(box, other) for other in taken))
-                # Each mark that it would cover counts as much as standing one row further off.
-                bother = len(options) + 4 * sum(_overlap(box, other) > 0 for other in spared)
-                options.append((clash, bother, shift, rise, box))
+        for lift, shift in product((18, -18, 42, -42, 66, -66, 90, -90), (0, -wide - 4, wide + 4)):
+            if options and min(options)[:2] <= (0, len(options)):  # no place further off can be better
+                break
+            rise = side * (lift + (high if lift > 0 else -high))
+            box = (x + shift - wide, y + rise - high, x + shift + wide, y + rise + high)
+            outside = 4 * wide * high - _overlap(box, (0, 0, *_PLOT))
+            clash = round(outside + sum(_overlap(box, other) for other in taken))
+            # Each mark that it would cover counts as much as standing one row further off.
+            bother = len(options) + 4 * sum(_overlap(box, other) > 0 for other in spared)
+            options.append((clash, bother, shift, rise, box))
         clash, _, shift, rise, box = min(options)
         if tag.needed or not clash:
             taken.append(box)
