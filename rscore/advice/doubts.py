@@ -22,7 +22,7 @@ PROVISOS = {
     "failed-runs": "for the runs that finished",
     "uneven-runs": "if the short runs measure the same thing as the full ones",
     "skew": "if the skew is harmless",
-    "no-variance": "if what never varied never can",
+    "no-variance": "if the measures that did not vary are truly constant",
     "correlation": "if the systems are independent",
     "constraints-ignored": "with the limits ignored",
     "unproven": "if the method keeps a promise that has no proof",

@@ -9,7 +9,7 @@ from rscore.classroom import lessons, pictures, race, skew
 from rscore.classroom.lessons import Setup
 from rscore.figures import trajectory
 from rscore.procedures.findings import DECISION_NAMES, UNDECIDED
-from rscore.reports import sentences
+from rscore.reports import assurance, sentences
 from rscore.runs.runner import run
 from rscore.runs.validation import share_interval
 
@@ -116,7 +116,7 @@ def berf(probability: float, threshold: float, odds_ratio: float, seed: int) -> 
         pictures.berf_walk(walk, barrier),
         "Step up when only the event happens, and down when only the coin does. There is no variance to estimate. This "
         f"walk was **{DECISION_NAMES[result.findings.checks[0].decision[0, 0]]} after {len(walk):,} replications**. "
-        f"{sentences.guaranteed(result)[0]}",
+        f"{assurance.guaranteed(result)[0]}",
     )
 
 

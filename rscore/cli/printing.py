@@ -6,7 +6,7 @@ import pandas as pd
 
 from rscore.basics.errors import counted
 from rscore.basics.grid import exact
-from rscore.reports import sentences
+from rscore.reports import assurance, sentences
 from rscore.runs import evidence_tables, tables
 from rscore.runs.results import Result
 from rscore.runs.validation import Validation
@@ -48,7 +48,7 @@ def result_text(result: Result) -> str:
     answer = sentences.answer(result)
     doubts = (f"Doubt, {doubt}" for doubt in result.doubts)
     words = paragraphs(
-        *filter(None, [result.study.title, answer.headline, *answer.details, sentences.promise(result), *doubts])
+        *filter(None, [result.study.title, answer.headline, *answer.details, assurance.promise(result), *doubts])
     )
     parts = [words, _main_table(result)]
     if len(result.passes) > 1:

@@ -10,7 +10,7 @@ from rscore.basics.grid import exact
 from rscore.question import phrases
 from rscore.question.preference import ORDERS
 from rscore.question.study_file import study_to_toml
-from rscore.reports import sentences
+from rscore.reports import assurance
 from rscore.reports.markup import bullets, table, tag
 from rscore.runs import tables
 from rscore.runs.results import Result
@@ -62,10 +62,10 @@ def _study_file(result: Result, portfolio: Result | None) -> Iterator[str]:
 
 def _warnings(result: Result, portfolio: Result | None) -> Iterator[str]:
     """Those that the memo has not given. Two runs on the same systems mostly share them, so each is told once."""
-    groups = [("Notes", result.notes, sentences.notes(result))]
+    groups = [("Notes", result.notes, assurance.notes(result))]
     if portfolio:
-        groups.insert(0, ("Doubts about the portfolio", portfolio.doubts, sentences.doubts(portfolio)))
-        groups.append(("Notes on the portfolio", portfolio.notes, sentences.notes(portfolio)))
+        groups.insert(0, ("Doubts about the portfolio", portfolio.doubts, assurance.doubts(portfolio)))
+        groups.append(("Notes on the portfolio", portfolio.notes, assurance.notes(portfolio)))
     told: set[tuple[str, tuple[str, ...]]] = set()
     for title, warnings, words in groups:
         keys = [(warning.name, warning.measures) for warning in warnings]
@@ -78,9 +78,9 @@ def sections(result: Result, portfolio: Result | None) -> Iterator[str]:
     yield tag("h2", "Appendix: method and settings")
     yield tag("p", f"The question: {phrases.question(result.study)}") + table(_settings(result))
     yield tag("p", _second_run(portfolio) if portfolio else "")
-    proven = sentences.sureness(result) == "proven"
+    proven = assurance.sureness(result) == "proven"
     yield tag("h3", "What is guaranteed" if proven else "What a proof would guarantee")
-    yield bullets(sentences.guaranteed(result))
-    yield tag("h3", "What is not guaranteed") + bullets(sentences.not_guaranteed(result))
+    yield bullets(assurance.guaranteed(result))
+    yield tag("h3", "What is not guaranteed") + bullets(assurance.not_guaranteed(result))
     yield from _warnings(result, portfolio)
     yield from _study_file(result, portfolio)

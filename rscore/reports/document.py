@@ -16,7 +16,7 @@ from rscore.figures.portfolio import portfolio_map
 from rscore.figures.portfolio import tradeoff as best_on_offer
 from rscore.procedures.findings import NOBODY
 from rscore.question import phrases
-from rscore.reports import appendix, joint, listings, memo, sentences
+from rscore.reports import appendix, assurance, joint, listings, memo, sentences
 from rscore.reports.joint import Joint
 from rscore.reports.markup import bullets, table, tag
 from rscore.runs.landscape import Landscape
@@ -97,7 +97,7 @@ def _portfolio(portfolio: Joint) -> Iterator[str]:
     held, up = study.levels[portfolio.preferred].tolist(), 1 if len(study.constraints) > 1 else None
     yield tag("h2", "What relaxing the limits buys")
     if portfolio.result is not portfolio.decision and (doubts := portfolio.result.doubts):
-        titles = listing(list(dict.fromkeys(sentences.TITLES.get(d.name, d.name).lower() for d in doubts)), 9)
+        titles = listing(list(dict.fromkeys(assurance.TITLES.get(d.name, d.name).lower() for d in doubts)), 9)
         yield tag("p", f"These doubts could change this part: {titles}. The appendix has them in full.", "doubt")
     yield _rows(listings.members(portfolio), rest="")
     yield tag("p", "" if portfolio.decided.all() else "A question mark means not proven.", "note")

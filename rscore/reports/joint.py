@@ -14,7 +14,7 @@ from rscore.basics.arrays import Bools, Ints
 from rscore.procedures.findings import INFEASIBLE, NOBODY
 from rscore.question import phrases
 from rscore.question.study import Study
-from rscore.reports import sentences
+from rscore.reports import assurance
 from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
 from rscore.runs.tradeoffs import Portfolio
@@ -66,7 +66,7 @@ class Joint(Portfolio):
         (system, level), levels = place(self.decision), self.result.study.levels
         picks, sure = self._own.picks.copy(), self._own.decided & _trusted(self.result)
         if self.decision is not self.result:
-            proven, none = sentences.sureness(self.decision) == "proven", ruled_out(self.decision)
+            proven, none = assurance.sureness(self.decision) == "proven", ruled_out(self.decision)
             none &= ~(self._own.decided & (picks >= 0))[:level]
             picks[:level][none] = NOBODY
             sure[:level] = none | (sure[:level] & (picks[:level] == NOBODY) & proven)
@@ -113,7 +113,7 @@ class Joint(Portfolio):
     def _excuse(self, disputed: list[int], level: int) -> str:
         """Why two runs may differ over these systems."""
         land, study = Landscape.of(self.result), self.result.study
-        if land is None or sentences.sureness(self.decision) != "proven":
+        if land is None or assurance.sureness(self.decision) != "proven":
             return "Settle this before you decide."
         low, high = land.interval
         for n, constraint in enumerate(study.tested):

@@ -10,7 +10,7 @@ from rscore.basics.errors import listing
 from rscore.procedures.findings import DECISION_NAMES, FEASIBLE, INFEASIBLE, NOBODY, UNDECIDED
 from rscore.question import phrases
 from rscore.question.study import Constraint, Objective
-from rscore.reports import joint, sentences
+from rscore.reports import assurance, joint, sentences
 from rscore.reports.joint import Joint
 from rscore.runs import evidence_tables, tables
 from rscore.runs.landscape import Landscape
@@ -170,7 +170,7 @@ def scenarios(named: Sequence[tuple[str, Result]]) -> pd.DataFrame:
             if system != NOBODY:
                 means = (f"{p.name} {phrases.amount(p, land.mean[n, system], True)}" for n, p in _measures(land))
                 row = [land.name(system), limits, "; ".join(means)]
-        rows.append([name, *row, sentences.sureness(result)])
+        rows.append([name, *row, assurance.sureness(result)])
     return _without_empty_columns(pd.DataFrame(rows, columns=["Scenario", "Choice", "Limits", "Estimates", "How sure"]))
 
 

@@ -8,7 +8,7 @@ from rscore.advice import leaderboard
 from rscore.basics.errors import counted, listing
 from rscore.procedures.findings import FEASIBLE, NOBODY
 from rscore.question import phrases
-from rscore.reports import joint, listings, sentences
+from rscore.reports import assurance, joint, listings, sentences
 from rscore.reports.joint import Joint
 from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
@@ -31,7 +31,7 @@ class Memo:
 
 def standing(result: Result) -> str:
     """How sure the headline is. A portfolio's speaks of every set of limits, and not only of its recommendation."""
-    sure = sentences.sureness(result)
+    sure = assurance.sureness(result)
     if sure == "proven":
         return "Proven" if result.status == "complete" else "Partly proven"
     return sure.capitalize() if sure in ("in doubt", "not proven") else f"Not proven: {sure}"
@@ -39,7 +39,7 @@ def standing(result: Result) -> str:
 
 def write(result: Result, portfolio: Joint | None = None) -> Memo:
     study, answer, land = result.study, sentences.answer(result), Landscape.of(result)
-    decision, risk, best = answer.details, [sentences.promise(result, cost=False)], study.method.answer == "best"
+    decision, risk, best = answer.details, [assurance.promise(result, cost=False)], study.method.answer == "best"
     difference = portfolio.difference() if portfolio else ""
     if land and land.leader != NOBODY:
         # A portfolio may have settled the recommendation's own limits, and only earlier ones be open.
@@ -54,7 +54,7 @@ def write(result: Result, portfolio: Joint | None = None) -> Memo:
     return Memo(
         answer.headline,
         standing(result),
-        sentences.doubts(result),
+        assurance.doubts(result),
         [sentence for sentence in decision if sentence not in sentences.against_baseline(result)],
         alternative,
         risk + [difference] * bool(difference),
@@ -76,7 +76,7 @@ def _settings(land: Landscape) -> list[str]:
 def _preferred_limits(result: Result, portfolio: Joint | None) -> tuple[list[str], list[str]]:
     """Why a proven decision has no tighter limits: what is known, and what is not."""
     study = result.study
-    if not study.tested or sentences.sureness(result) != "proven":
+    if not study.tested or assurance.sureness(result) != "proven":
         return [], []
     none = portfolio.ruled_out if portfolio else joint.ruled_out(result)
     if not none.all():

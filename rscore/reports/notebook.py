@@ -6,18 +6,18 @@ from typing import Any
 
 from rscore.basics.archive import write_atomically
 from rscore.basics.errors import InputError
-from rscore.reports import joint, listings, markup, memo, sentences
+from rscore.reports import assurance, joint, listings, markup, memo, sentences
 from rscore.runs.results import Result
 
 _ROWS = 10
 
 
 def _doubts(result: Result) -> list[str]:
-    return [f"Doubt. {doubt}" for doubt in sentences.doubts(result)]
+    return [f"Doubt. {doubt}" for doubt in assurance.doubts(result)]
 
 
 def _closing(result: Result) -> str:
-    return f"{sentences.promise(result)} {sentences.next_step(result)}".strip()
+    return f"{assurance.promise(result)} {sentences.next_step(result)}".strip()
 
 
 def summary(result: Result) -> str:

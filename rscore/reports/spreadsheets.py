@@ -17,7 +17,7 @@ from rscore.advice import leaderboard
 from rscore.basics.errors import InputError, listing
 from rscore.procedures.findings import Caveat
 from rscore.question.study_file import study_to_toml
-from rscore.reports import listings, memo, sentences
+from rscore.reports import assurance, listings, memo, sentences
 from rscore.runs import tables
 from rscore.runs.results import Result
 
@@ -55,7 +55,7 @@ def _answer(result: Result) -> pd.DataFrame:
 
 def _systems(result: Result) -> pd.DataFrame:
     table = result.systems_table()
-    if result.recommendation and result.study.method.answer == "best" and sentences.sureness(result) != "proven":
+    if result.recommendation and result.study.method.answer == "best" and assurance.sureness(result) != "proven":
         row = table["system"] == result.recommendation.system
         table.loc[row, "outcome"] = "recommended, not proven"
         if memo.was_dropped(result):
@@ -64,7 +64,7 @@ def _systems(result: Result) -> pd.DataFrame:
 
 
 def _warnings(warnings: Iterable[Caveat], noun: str) -> pd.DataFrame:
-    rows = [(sentences.TITLES.get(w.name, w.name), w.message, listing(w.systems, 200)) for w in warnings]
+    rows = [(assurance.TITLES.get(w.name, w.name), w.message, listing(w.systems, 200)) for w in warnings]
     return pd.DataFrame(rows, columns=[noun, "what it means", "systems"])
 
 

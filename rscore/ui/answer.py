@@ -11,7 +11,7 @@ from rscore.question import phrases
 from rscore.question.methods import Answer
 from rscore.question.study import Study
 from rscore.readers import DataFile
-from rscore.reports import document, sentences, spreadsheets
+from rscore.reports import assurance, document, sentences, spreadsheets
 from rscore.runs import storage
 from rscore.runs.answering import FAULT
 from rscore.runs.results import Result
@@ -89,12 +89,12 @@ def answer_page(space: Workspace, answer: Answer, body: Callable[[Workspace, Res
 
 def sentence(space: Workspace, result: Result, current: bool = True) -> None:
     found = sentences.answer(result)
-    with st.container(key="answer" if current and sentences.sureness(result) == "proven" else "answer-open"):
+    with st.container(key="answer" if current and assurance.sureness(result) == "proven" else "answer-open"):
         st.subheader(widgets.plain(("Out of date: " if not current else "") + found.headline), anchor=False)
         st.markdown(
             widgets.plain(" ".join(found.details + (wording.other_runs(space.work, result) if current else [])))
         )
-        widgets.caption(sentences.promise(result))
+        widgets.caption(assurance.promise(result))
     doubts(space, result, current)
 
 
@@ -186,12 +186,12 @@ def downloads(space: Workspace, result: Result) -> None:
 
 def small_print(result: Result, **look: Any) -> None:
     with st.popover("What is guaranteed?", **look):
-        st.markdown(widgets.plain(sentences.promise(result)))
+        st.markdown(widgets.plain(assurance.promise(result)))
         st.markdown("**Right means**")
-        widgets.bullets(sentences.guaranteed(result))
+        widgets.bullets(assurance.guaranteed(result))
         st.markdown("**Limits**")
-        widgets.bullets(sentences.not_guaranteed(result))
-        if notes := sentences.notes(result):
+        widgets.bullets(assurance.not_guaranteed(result))
+        if notes := assurance.notes(result):
             st.markdown("**Notes that do not change this answer**")
             widgets.bullets(list(map(as_on_page, notes)))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from rscore.question import phrases
-from rscore.reports import sentences
+from rscore.reports import assurance, sentences
 from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
 
@@ -26,7 +26,7 @@ class Brief:
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        land, study, sure = Landscape(result), result.study, sentences.sureness(result)
+        land, study, sure = Landscape(result), result.study, assurance.sureness(result)
         if land.leader < 0:
             return cls(sentences.answer(result).headline, "", "", sure, "", land.objective.name, "", land.limits)
         name, among = land.name(land.leader), "all systems"

@@ -8,7 +8,7 @@ from rscore.basics.errors import counted
 from rscore.basics.grid import exact
 from rscore.figures import selection, tradeoff
 from rscore.question import phrases
-from rscore.reports import sentences
+from rscore.reports import assurance, sentences
 from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
 from rscore.ui import answer, widgets
@@ -84,4 +84,4 @@ def _how_sure(verdict: Result, sureness: str) -> str:
         return f"This is right, to within your tolerances, with at least {confidence} confidence."
     if sureness in _ODDS and not verdict.doubts:
         return f"More replications {_ODDS[sureness]} change this, and only they can prove it."
-    return sentences.promise(verdict)
+    return assurance.promise(verdict)

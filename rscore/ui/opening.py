@@ -84,14 +84,14 @@ def uploader(space: Workspace, label: str, key: str, help_text: str) -> None:
         st.error(widgets.plain(error), icon=":material/error:")  # it is about a file, so it names the file's keys
 
 
-def _open_file(space: Workspace, title: str, path: Path) -> None:
+def _reopen_launched(space: Workspace, path: Path) -> None:
     store = space.work.store
     try:
-        space.open(title, storage.load_either(path))
+        space.open(path.name, storage.load_either(path))
     except InputError as error:
         space.messages.append(("error", str(error)))
         return
-    space.work.launched = path == session.launched()
+    space.work.launched = True
     if not space.work.results:
         space.work.store = store
         space.run(space.work.last)
@@ -100,7 +100,10 @@ def _open_file(space: Workspace, title: str, path: Path) -> None:
 def _open_example(space: Workspace) -> None:
     name, st.session_state["example"] = st.session_state["example"], None
     if name in bundle.EXAMPLES:
-        _open_file(space, bundle.EXAMPLES[name], bundle.example_path(name))
+        store = space.work.store
+        space.open(bundle.EXAMPLES[name], session.example(name))
+        space.work.store = store
+        space.run(space.work.last)
         more = bundle.example_path(name).with_name(f"{name}-more.csv")
         space.work.sequel = [DataFile.from_path(more)] if more.is_file() else []
 
@@ -128,8 +131,8 @@ def starting_points(space: Workspace) -> None:
     if path := session.launched():
         st.button(
             widgets.plain(f"Open {path.name} again"),
-            on_click=_open_file,
-            args=(space, path.name, path),
+            on_click=_reopen_launched,
+            args=(space, path),
             help="Reads the file that the dashboard was started with, as it is now.",
             icon=":material/refresh:",
             type="tertiary",

@@ -14,6 +14,7 @@ from rscore.basics.errors import InputError
 from rscore.basics.grid import exact
 from rscore.question.methods import MAIN
 from rscore.question.study import Study
+from rscore.question.study_file import load_study
 from rscore.runs import storage
 from rscore.runs.results import Result
 from rscore.runs.runner import Execution
@@ -49,6 +50,11 @@ def _launch(path: Path) -> tuple[Study | Result, Store, Job | None]:
     return opened, store, job
 
 
+def example(name: str) -> Study:
+    """The inventory's file has the published case's boundary. Its shortages are skewed, so here it gets ours."""
+    return load_study(bundle.example_path(name), **({"boundary": "robust"} if name == "inventory" else {}))
+
+
 def _first_workspace() -> Workspace:
     space = Workspace()
     if path := launched():
@@ -63,7 +69,7 @@ def _first_workspace() -> Workspace:
             if job:
                 space.follow(job, space.work.keep)
             return space
-    space.open(bundle.EXAMPLES["inventory"], storage.load_either(bundle.example_path("inventory")))
+    space.open(bundle.EXAMPLES["inventory"], example("inventory"))
     for answer in sorted(MAIN, key=lambda answer: answer == "best"):
         space.work.keep(Execution().run(space.work.draft.study(answer), space.work.store))
     return space

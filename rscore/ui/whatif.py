@@ -6,7 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from rscore.question import phrases
-from rscore.reports import sentences
+from rscore.reports import assurance, sentences
 from rscore.runs.landscape import Landscape
 from rscore.runs.results import Result
 from rscore.ui import answer, asking, whatif_limits, whatif_views, widgets
@@ -51,7 +51,7 @@ def _recommendation(space: Workspace, land: Landscape) -> DeltaGenerator | None:
         if obstacles := sentences.obstacles(verdict):
             st.caption(f"**In the way of a proof:** {widgets.plain(' '.join(obstacles))}")
         else:
-            widgets.caption(sentences.promise(verdict))
+            widgets.caption(assurance.promise(verdict))
     answer.doubts(space, verdict)
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="actions"):
         _prove_button(space, verdict, brief.sureness)

@@ -7,7 +7,7 @@ from rscore.basics import settings
 from rscore.basics.errors import InputError, listing
 from rscore.procedures.findings import INFEASIBLE
 from rscore.question import phrases
-from rscore.reports import sentences
+from rscore.reports import assurance
 from rscore.runs.results import Result
 from rscore.ui.work import Work
 
@@ -52,7 +52,7 @@ def doubts(result: Result) -> list[tuple[str, str]]:
         also = listing(list(dict.fromkeys(result.study.label(m).name for doubt in alike for m in doubt.measures)))
         words = [first.message, *(doubt.message for doubt in others if doubt not in alike)]
         found.append(
-            (sentences.TITLES.get(name, name), as_on_page(" ".join(words + [f"Likewise {also}."] * bool(also))))
+            (assurance.TITLES.get(name, name), as_on_page(" ".join(words + [f"Likewise {also}."] * bool(also))))
         )
     return found
 

@@ -10,7 +10,7 @@ import rscore
 from benchmarks.doubts import CLEAN, clean_study
 from rscore import Constraint, Objective
 from rscore.cli.printing import result_text
-from rscore.reports import sentences
+from rscore.reports import assurance
 from rscore.sources.copies import copies
 from tests.support import frame_of, recorded, small_study, warning_names
 
@@ -217,4 +217,4 @@ def test_skew_beyond_what_was_measured_is_still_warned_of(sigma, warned):
 
 
 def test_what_still_holds_replaces_the_confidence():
-    assert "proven only for the runs that finished" in sentences.promise(trouble("failed-runs"))
+    assert "proven only for the runs that finished" in assurance.promise(trouble("failed-runs"))

@@ -10,7 +10,7 @@ from scipy import stats
 import rscore
 from rscore import Constraint, NormalSource, Objective
 from rscore.basics import bundle
-from rscore.reports import sentences
+from rscore.reports import assurance, sentences
 from tests.support import contract, frame_of, recorded, small_study
 
 MEANS = np.array([[0, 1, 1.2, 3, 9], [0, 0, 0.2, 1.6, 40]])
@@ -37,7 +37,7 @@ def test_the_shortlist_is_in_order_and_names_what_is_in_doubt():
     assert table.set_index("system")["in doubt"][["S2", "S1", "S3"]].tolist() == ["y ≤ 1", "x", "y ≤ 1"]
     assert set(result.contenders) == set(table.system)
     assert result.margins.worst["y"] > 1.1 and result.margins.lead > 1.8
-    assert "not proven" in sentences.answer(result).headline and "With at least" not in sentences.promise(result)
+    assert "not proven" in sentences.answer(result).headline and "With at least" not in assurance.promise(result)
 
 
 @pytest.mark.parametrize("procedure", ["zak+", "fap+", "guided-portfolio"])
