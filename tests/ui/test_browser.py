@@ -32,7 +32,7 @@ def test_edit_a_grid_change_the_order_and_run_all_three(page, server, tmp_path):
     page.get_by_text("Equally important").click()
     expect(page.get_by_role("button", name="Download 4 rows")).to_be_visible()
     study = rscore.load_study(download(page, "Study file", tmp_path))
-    example = rscore.load_study(DATA / "inventory.toml")
+    example = rscore.load_study(DATA / "inventory.toml", boundary="robust")
     cost, shortage = example.constraints
     assert study == replace(example, preference="equal", constraints=[cost.with_thresholds("110:125:5"), shortage])
 
@@ -130,7 +130,11 @@ def test_from_upload_to_shortlist_to_appended_data_to_a_guaranteed_answer(page, 
 
 
 def test_a_long_run_shows_progress_survives_a_page_switch_and_a_reload_and_cancels(page, server):
-    begin(page, f"{server}/Thresholds")
+    begin(page, server)
+    # Under the file's own boundary, so small a tolerance takes for ever.
+    page.locator("input[type=file]").last.set_input_files(DATA / "inventory.toml")
+    expect(page.get_by_text("An example:")).to_be_hidden()
+    go(page, "Thresholds")
     fill(page, "Tolerance", "0.0000001", 1)
     go(page, "Feasibility")
     press(page, "run RF")

@@ -282,7 +282,14 @@ def test_an_interrupted_run_says_so_on_the_home_page_and_can_be_continued(proced
     assert "interrupted" not in words(press(app, "Continue the run")) and headline(app).startswith("B")
 
 
+def test_the_example_opens_with_no_doubt_on_any_page(app):
+    assert not [page for page in ANSWERS if visit(app, page).warning]
+
+
 def test_a_page_says_where_another_run_has_settled_more(app):
+    upload(app, ("inventory.toml", bundle.example_path("inventory").read_bytes()))
+    press(visit(app, "Feasibility"), "run RF")
+    press(visit(app, "Portfolio"), "run FAP+")
     assert "did not need to settle that; the one on the Feasibility page finds none" in words(visit(app, "Best system"))
     assert "Here the best is “Reorder at 28, up to 60”" in words(visit(app, "Portfolio"))
 
