@@ -55,12 +55,6 @@ def _about(study: Study, name: str, positions: Ints, part: Ints, whole: Ints, me
     return [Caveat(name, f"{listing(cases)} {message}", names, (), shares)] if names else []
 
 
-def _involved(study: Study) -> Ints:
-    """The study's systems and its baseline, as positions in the source."""
-    baseline = study.recipes.baseline
-    return study.positions if baseline is None else np.union1d(study.positions, [baseline])
-
-
 def _never_varied(study: Study, values: Floats, system: Ints) -> list[Caveat]:
     """`values` is all the source's measures by rows, which are sorted by `system`."""
     rows = np.isin(system, study.positions)
@@ -76,7 +70,7 @@ def _never_varied(study: Study, values: Floats, system: Ints) -> list[Caveat]:
 
 
 def _copies(study: Study, records: Records, handling: str = "Each distinct run counts once.") -> list[Caveat]:
-    involved = _involved(study)
+    involved = study.recipes.with_baseline(study.positions)
     message = (
         f"are repeats of earlier ones, beyond chance, as when seeds are reused. {handling} "
         "Give every replication a seed of its own."
@@ -95,7 +89,7 @@ def _failed(study: Study, positions: Ints, failed: Ints, runs: Ints, how: str = 
 
 
 def _lost(study: Study, records: Records) -> list[Caveat]:
-    data, involved = records.data, np.union1d(_involved(study), study.considered)
+    data, involved = records.data, study.recipes.with_baseline(study.considered)
     numbered = np.stack([data.system, data.replication])
     if data.left_out is not None:  # those were taken out on purpose
         numbered = np.concatenate([numbered, data.left_out.T], axis=1)
@@ -108,7 +102,7 @@ def _lost(study: Study, records: Records) -> list[Caveat]:
 
 
 def _uneven(study: Study, records: Records) -> list[Caveat]:
-    data, involved = records.data, _involved(study)
+    data, involved = records.data, study.recipes.with_baseline(study.positions)
     if data.ends is None or not (short := records.count(data.short)[involved]).any():
         return []
     ends = data.ends[data.short & np.isin(data.system, involved)]

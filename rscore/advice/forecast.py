@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rscore.advice.outlook import Outlook
+from rscore.advice.outlook import STAGES, Outlook
 from rscore.basics.arrays import Bools, Floats, Ints
 from rscore.procedures.boundaries import Boundary, walk_barrier
 from rscore.procedures.feasibility import boundary_for
@@ -25,7 +25,6 @@ ENOUGH = 0.8  # advice on what to simulate next aims to be enough in this share 
 _LEAST_GROWTH = 1.3
 _FEWEST = 10  # values, below which the confidence sequence says next to nothing
 _MOST_DRAWS, _CELLS = 40, 4_000_000
-_STAGES = np.unique(np.geomspace(2, 1e15, 600).astype(np.int64))
 
 
 @dataclass(frozen=True)
@@ -78,11 +77,11 @@ def _crossing(height: Floats | float, slope: float, gap: Floats, variance: Float
 def _exit_stages(boundary: Boundary, paths: _Paths, truth: Floats, thresholds: Floats | float) -> Floats:
     gap, variance = (np.abs(truth - thresholds), paths.variance if boundary.follows_variance else paths.first_variance)
     if boundary.follows_variance:
-        factors = np.minimum(boundary.spread_factor(_STAGES), 1e150)
+        factors = np.minimum(boundary.spread_factor(STAGES), 1e150)
         stage = np.full(gap.shape, np.inf)
         for _ in range(3):
             reach = (np.sqrt(gap * gap + variance / stage) + boundary.tolerance) / np.sqrt(variance + 1e-300)
-            stage = np.exp(np.interp(-np.log(reach), -np.log(factors), np.log(_STAGES)))
+            stage = np.exp(np.interp(-np.log(reach), -np.log(factors), np.log(STAGES)))
     else:
         stage = _crossing(boundary.height * variance, boundary.slope, gap, paths.variance)
     out_now = np.abs(paths.mean - thresholds) >= boundary.half_width(variance, paths.count)

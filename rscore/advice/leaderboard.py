@@ -122,14 +122,13 @@ def _limits(study: Study, level: int) -> list[str]:
 
 
 def _failures(study: Study, findings: Findings, system: int, level: int) -> str:
-    failed, unlikely = [], []
+    failed, unlikely, words = [], [], _limits(study, level)
     for n, (constraint, checks) in enumerate(zip(study.tested, findings.checks, strict=True)):
         threshold = constraint.thresholds[study.levels[level, n]]
-        words = _limits(study, level)[n]
         if checks.decision[system, study.levels[level, n]] == INFEASIBLE:
-            failed.append(words)
+            failed.append(words[n])
         elif constraint.sign * (means(study, findings, constraint.measure)[system] - threshold) > 0:
-            unlikely.append(words)
+            unlikely.append(words[n])
     if study.method.guided and not failed:
         return f"Looks to miss {' and '.join(unlikely) or 'its limits'}"
     return f"Fails {' and '.join(failed) or 'its limits'} (level {level + 1})"

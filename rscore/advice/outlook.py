@@ -15,7 +15,7 @@ from rscore.procedures.verdict import Verdict
 from rscore.procedures.widths import sequence
 
 _MOST_DRAWS, _CELLS = 40, 2_000_000
-_COUNTS = np.unique(np.geomspace(2, 1e15, 600).astype(np.int64))
+STAGES = np.unique(np.geomspace(2, 1e15, 600).astype(np.int64))
 _RIVALS_SHARE = 2 / 3  # of the gap to the leader, that a rival's hope may take up when they are not paired
 
 
@@ -47,7 +47,7 @@ class Outlook:
         """The count at which a reach falls to `gap`, allowing for the wander of the mean."""
         study, found = self._verdict.study, self._found
         if error not in self._factors:
-            self._factors[error] = -np.log(np.minimum(sequence(_COUNTS, error / 2), 1e150))
+            self._factors[error] = -np.log(np.minimum(sequence(STAGES, error / 2), 1e150))
         count, least = np.full(gap.shape, np.inf), np.maximum(gap, 1e-100)
         odds_ratio = study.tested[part].odds_ratio if part < len(study.tested) else None
         for _ in range(3):
@@ -55,7 +55,7 @@ class Outlook:
             if odds_ratio:
                 count = -math.log(error) / (2 * math.log(odds_ratio) * typical)
             else:
-                count = np.exp(np.interp(np.log((deviation + 1e-150) / typical), self._factors[error], np.log(_COUNTS)))
+                count = np.exp(np.interp(np.log((deviation + 1e-150) / typical), self._factors[error], np.log(STAGES)))
         if not odds_ratio:
             count = np.where(deviation > 0, count, found.looks[part].jump * -math.log(error / 2) / least)
         return np.where(gap >= 0, count, np.inf)
@@ -84,7 +84,7 @@ class Outlook:
             keeps_up = np.where(theirs < needed[rows], its, 0).max(axis=1)
             needed[rows] = np.minimum(needed[rows], theirs)
             needed[rows, leader] = np.maximum(to_be_safe[levels[rows], leader], keeps_up)
-        return np.minimum(needed.max(axis=0), _COUNTS[-1])
+        return np.minimum(needed.max(axis=0), STAGES[-1])
 
     def _to_beat(self, leader: int, merit: Floats) -> tuple[Floats, Floats]:
         """For each system to be shown no better: its own count, and the leader's."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rscore.question.phrases import rounded
 from rscore.sampling.supply import Supply
-from rscore.sources import Model, RecordedSource, Source
+from rscore.sources import Model, Source
 
 REPLICATIONS = 20
 _MOST_SYSTEMS, _MOST_DRAWS = 3_000, 10_000_000
@@ -33,10 +33,6 @@ def spreads_of(source: Source, systems: np.ndarray, values: np.ndarray, measures
         )
         spreads[measure] = table.assign(system=[source.system_names[n] for n in table.index])
     return spreads
-
-
-def recorded_spreads(source: RecordedSource) -> Spreads:
-    return spreads_of(source, source.dataset.system, source.dataset.values.T, source.measure_names)
 
 
 def sampled_spreads(supply: Supply) -> Spreads:

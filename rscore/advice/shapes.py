@@ -7,7 +7,7 @@ from scipy import special
 
 from rscore.basics.arrays import Bools, Floats
 from rscore.procedures.widths import Moments
-from rscore.sampling.samples import runs_of
+from rscore.sampling.samples import flattened
 
 STRONG_SKEW = 1.0  # exponential values have 2, and means of ten of them 0.63
 _MOST_CORRELATED = 300  # systems in a correlation matrix
@@ -16,22 +16,17 @@ _MARGIN = 0.2  # of the spread of a sample's skewness, by which it may exceed a 
 _SIZES = (8, 12, 20, 50, 100, 200, 400)
 
 
-def _skews(values: Floats) -> Moments:
-    sizes = np.full(len(values), values.shape[1])
-    return Moments.of(values.ravel(), runs_of(sizes * 0, sizes))
-
-
 @cache
 def _lognormal_skews() -> Floats:
     """The mean and spread of the skewness that lognormal(0, 1) samples show, at each of `_SIZES`."""
     values = np.random.default_rng(0).lognormal(size=(400, _SIZES[-1]))
-    skews = np.array([_skews(values[:, :size]).skew for size in _SIZES])
+    skews = np.array([Moments.of(*flattened(values[:, :size])).skew for size in _SIZES])
     return np.array([skews.mean(axis=1), skews.std(axis=1)])
 
 
 def beyond_lognormal(values: Floats, shared: float) -> Bools:
     """Systems plainly more skewed, alone or together, than the most skewed values that the bounds were tried on."""
-    size, _, _, skew = _skews(values)
+    size, _, _, skew = Moments.of(*flattened(values))
     usual, spread = (np.interp(np.log(size), np.log(_SIZES), row) for row in _lognormal_skews())
     excess, judged = (np.abs(skew) - usual) / spread, size >= _FEWEST_FOR_SKEW
     if not judged.any():

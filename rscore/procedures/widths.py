@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from rscore.basics.arrays import Floats, Ints
-from rscore.sampling.samples import Rows, runs_of
+from rscore.sampling.samples import Rows, flattened
 
 POOLED_WEIGHT = 50  # the first look's pooled skewness counts as much as this many of a system's own values
 SEQUENCE_TAU = 5
@@ -82,8 +82,7 @@ class Look:
     @classmethod
     def at_table(cls, values: Floats, of_factors: bool) -> Self:
         """The same from systems by stages."""
-        sizes = np.full(len(values), values.shape[1])
-        return cls.at(values.ravel(), runs_of(sizes * 0, sizes), of_factors)
+        return cls.at(*flattened(values), of_factors)
 
     @property
     def is_exact(self) -> bool:

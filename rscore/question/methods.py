@@ -26,6 +26,10 @@ class Method:
     guided: bool = False
 
     @property
+    def usual_first_stage(self) -> int:
+        return 5 if self.guided else 20
+
+    @property
     def label(self) -> str:
         return self.name.upper() + ("" if self.proven else " (not proven)")
 

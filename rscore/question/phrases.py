@@ -80,19 +80,6 @@ def level(study: Study, position: int) -> str:
     return limits_at(study.constraints, study.levels[position].tolist())
 
 
-def level_numbers(positions: Sequence[int]) -> str:
-    """'levels 1 to 3 and 7', from positions counted from 0."""
-    runs: list[list[int]] = []
-    for position in positions:
-        if runs and runs[-1][-1] == position:
-            runs[-1][1:] = [position + 1]
-        else:
-            runs.append([position + 1])
-    spans = [" to ".join(f"{number:,}" for number in run) for run in runs]
-    rest = " and others" if len(spans) > 6 else ""
-    return f"level{'s' if len(positions) > 1 else ''} {', '.join(spans[:6]) + rest if rest else listing(spans, 6)}"
-
-
 def quoted(name: str) -> str:
     """A name that cannot be mistaken for two in a list."""
     return f"“{name}”" if ("," in name or " and " in name) and not name.startswith("(") else name
@@ -116,6 +103,19 @@ def label(study: Study, position: int) -> str:
 def called(study: Study, position: int) -> str:
     """The same, fit for a sentence."""
     return system(label(study, position))
+
+
+def subject(study: Study, position: int) -> str:
+    """The same at the start of a sentence. The user's own spelling stays."""
+    name = label(study, position)
+    return quoted(name) if system(name) == quoted(name) else f"System {name}"
+
+
+def among(study: Study, position: int, proven: bool) -> str:
+    """The systems that a recommendation at the level at `position` is the best of."""
+    if not study.tested:
+        return "all systems"
+    return f"the systems that {'meet' if proven else 'look to meet'} {level(study, position)}"
 
 
 def factors(study: Study, position: int) -> str:

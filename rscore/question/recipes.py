@@ -27,7 +27,7 @@ class Recipes:
 
     def __init__(self, source: Source, formulas: Mapping[str, str], baseline: int | None) -> None:
         self._source, self.baseline, self._factors = source, baseline, source.factors
-        self._texts = formulas
+        self._texts, self._columns = formulas, dict[str, Any]()
         limits.require(len(formulas), limits.FORMULAS, "formulas", field="formulas")
         trees = {}
         for name, text in formulas.items():
@@ -81,10 +81,12 @@ class Recipes:
         return name in self._factors and not self._is_measure(name)
 
     def _factor(self, name: str) -> Any:
-        values = self._factors[name]
-        if any(isinstance(value, str) for value in values):
-            return np.array([value if isinstance(value, str) else exact(value) for value in values])
-        return np.array(values, dtype=float)
+        if name not in self._columns:  # kept, since every block of replications asks
+            values = self._factors[name]
+            texts = any(isinstance(value, str) for value in values)
+            listed = [value if isinstance(value, str) else exact(value) for value in values] if texts else values
+            self._columns[name] = np.array(listed, dtype=None if texts else float)
+        return self._columns[name]
 
     def require(self, name: str) -> None:
         if not (name in self._texts or name in self._factors or self._is_measure(name)):
@@ -110,6 +112,9 @@ class Recipes:
         trees = (self._trees[name] for name in self._needed(measures) if name in self._trees)
         return any(node.kind == "baseline" for tree in trees for node in tree.walk())
 
+    def with_baseline(self, systems: Ints) -> Ints:
+        return systems if self.baseline is None else np.union1d(systems, [self.baseline])
+
     def of_factors(self, measure: str) -> bool:
         """Whether it is a factor, or a formula of factors alone."""
         return all(name in self._trees or name in self._factors for name in self._needed([measure]))
@@ -119,6 +124,11 @@ class Recipes:
         if measure in self._trees:
             return self._trees[measure].kind in _ZERO_OR_ONE or None
         return self._source.is_binary(measure) if self._is_measure(measure) else None
+
+    def _add_formulas(self, scope: Scope, needed: Sequence[str]) -> None:
+        for one in filter(None, (scope.baseline, scope)):
+            for name in (name for name in needed if name in self._trees):
+                one.values[name] = one.work_out(self._trees[name])
 
     def work_out(
         self,
@@ -143,9 +153,7 @@ class Recipes:
 
         base = None if baseline is None else Scope(named(baseline, self.baseline))
         scope = Scope(named(own, systems), base)
-        for one in filter(None, (base, scope)):
-            for name in (name for name in needed if name in self._trees):
-                one.values[name] = one.work_out(self._trees[name])
+        self._add_formulas(scope, needed)
         values = np.array([np.broadcast_to(scope.values[measure], own.shape[1:]) for measure in measures])
         for measure, made in zip(measures, values, strict=True):
             columns = [inputs.index(name) for name in self.inputs([measure])]
@@ -167,9 +175,7 @@ class Recipes:
         factors = {name: self._factor(name) for name in needed if name in self._factors}
         base = None if self.baseline is None else Scope({name: v[self.baseline] for name, v in factors.items()})
         scope = Scope(factors, base)
-        for one in filter(None, (base, scope)):
-            for name in (name for name in needed if name in self._trees):
-                one.values[name] = one.work_out(self._trees[name])
+        self._add_formulas(scope, needed)
         values = np.broadcast_to(scope.work_out(tree), len(names))
         for system in np.flatnonzero(np.isnan(values))[:1]:
             raise InputError(f"it divides by zero, or gives no finite number, for system '{names[system]}'.")

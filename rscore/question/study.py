@@ -53,7 +53,7 @@ class Study(Definition):
         for key, options in {"procedure": METHODS, "boundary": BOUNDARIES, "split": SPLITS}.items():
             settings.freeze(self, **{key: settings.choice(key, getattr(self, key), options)})
         if self.initial_replications is None:
-            settings.freeze(self, initial_replications=5 if self.method.guided else 20)
+            settings.freeze(self, initial_replications=self.method.usual_first_stage)
         for setting in (
             settings.CONFIDENCE,
             settings.INITIAL_REPLICATIONS,

@@ -11,6 +11,7 @@ from rscore.procedures.findings import FEASIBLE, INFEASIBLE, NOBODY, OPEN, UNDEC
 from rscore.question import phrases
 from rscore.question.study import Study
 from rscore.reports.assurance import sureness
+from rscore.reports.joint import place
 from rscore.runs.results import Result
 
 STOPS = {
@@ -34,12 +35,6 @@ def answer(result: Result) -> Answer:
     return Answer(
         found.headline, ([f"{STOPS[result.status]} before all was settled."] if stopped else []) + found.details
     )
-
-
-def _capital(study: Study, system: int) -> str:
-    """A system's name at the start of a sentence. The user's own spelling stays."""
-    name = phrases.label(study, system)
-    return phrases.quoted(name) if phrases.system(name) == phrases.quoted(name) else f"System {name}"
 
 
 def _earlier_levels(result: Result, level: int) -> list[str]:
@@ -84,12 +79,6 @@ def _feasibility(result: Result) -> Answer:
     return Answer(headline, details + (_earlier_levels(result, level) if level else []))
 
 
-def _recommended(result: Result) -> tuple[int, int] | None:
-    """The positions of the recommendation's system and level."""
-    choice, study = result.recommendation, result.study
-    return (study.systems.index(choice.system), (choice.level or study.level_count + 1) - 1) if choice else None
-
-
 def profile(result: Result, system: int) -> list[str]:
     """A system's settings, where its name does not give them, and its means."""
     study, means = result.study, result.findings.means[system].copy()
@@ -130,7 +119,7 @@ def obstacles(result: Result) -> list[str]:
 
 def _some(study: Study, systems: Ints) -> str:
     first, *others = systems[:3].tolist()
-    names = [_capital(study, first), *(phrases.called(study, system) for system in others)]
+    names = [phrases.subject(study, first), *(phrases.called(study, system) for system in others)]
     return listing(names + [counted(len(systems) - 3, "other")] * (len(systems) > 3))
 
 
@@ -178,22 +167,21 @@ def _nothing_recommended(result: Result) -> Answer:
 
 
 def _best(result: Result) -> Answer:
-    study, choice, place = result.study, result.recommendation, _recommended(result)
-    if choice is None or place is None or study.objective is None:
+    study, choice = result.study, result.recommendation
+    if choice is None or study.objective is None:
         return _nothing_recommended(result)
-    (system, level), sure = place, sureness(result)
+    (system, level), sure = place(result), sureness(result)
     verdict = {"proven": "is the best choice", "in doubt": "looks best, but there are doubts"}.get(sure)
-    among = f"the systems that {'meet' if sure == 'proven' else 'look to meet'} {phrases.level(study, level)}"
     headline = (
-        f"{_capital(study, system)} {verdict or 'looks best, but that is not proven'}: it has the "
-        f"{phrases.best_word(study.objective)} of {among if study.tested else 'all systems'}."
+        f"{phrases.subject(study, system)} {verdict or 'looks best, but that is not proven'}: it has the "
+        f"{phrases.best_word(study.objective)} of {phrases.among(study, level, sure == 'proven')}."
     )
     details = profile(result, system) + against_baseline(result)
     return Answer(headline, details + (_earlier_levels(result, level) if choice.proven else obstacles(result)))
 
 
 def _portfolio(result: Result) -> Answer:
-    study, selection, place = result.study, result.findings.selection, _recommended(result)
+    study, selection = result.study, result.findings.selection
     assert selection is not None and study.objective is not None
     winner, (leader, _) = selection.winner, leaderboard.leaders(study, result.findings)
     free = []
@@ -201,10 +189,10 @@ def _portfolio(result: Result) -> Answer:
         verb = "has" if winner[-1] >= 0 else "looks to have"
         name, best = phrases.called(study, leader[-1]), phrases.best_word(study.objective)
         free = [f"With no limits at all, {name} {verb} the {best}."]
-    if place is None or result.recommendation is None:
+    if result.recommendation is None:
         found = _nothing_recommended(result)
         return Answer(found.headline, found.details + free)
-    (system, level), proven, unsettled = place, result.recommendation.proven, int((winner[:-1] == OPEN).sum())
+    (system, level), proven, unsettled = place(result), result.recommendation.proven, int((winner[:-1] == OPEN).sum())
     details = [
         f"Under the most preferred limits that {'can' if proven else 'look to'} be met, {phrases.level(study, level)}, "
         f"the best {'is' if proven else 'looks to be'} {phrases.called(study, system)}.",
@@ -226,20 +214,12 @@ def _portfolio(result: Result) -> Answer:
 
 
 def picture_caption(result: Result) -> str:
-    """How to read the one picture of a result."""
+    """How to read the picture of a feasibility result."""
     study = result.study
-    if study.method.answer == "best":
-        return "Each mark is a system, at its estimated means."
     positions = leaderboard.preferred_positions(study, result.findings)
     held = (
         f" The other limits are {phrases.limits_at(study.constraints[2:], positions[2:])}."
         if len(positions) > 2
         else ""
     )
-    if study.method.answer == "portfolio":
-        return (
-            "The best system under each set of limits."
-            + (" A question mark is only the leader so far." if result.status != "complete" else "")
-            + held
-        )
     return "How many systems meet each set of limits; a figure with a question mark counts those undecided." + held

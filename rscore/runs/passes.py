@@ -5,6 +5,7 @@ between its bounds is run again over its own replications, and on from there. So
 gives the decisions and counts of one run.
 """
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -38,7 +39,7 @@ def continued(result: Result, study: Study, systems: Iterable[str] | None, resou
 def _next_pass(result: Result, study: Study, systems: tuple[str, ...] | None, resources: Resources) -> Result:
     old = result.study
     added = {
-        name: tuple(q for q in new.thresholds if q not in set(before.thresholds))
+        name: tuple(itertools.compress(new.thresholds, ~_old_columns(before, new)))
         for name, before, new in zip(study.constraint_names, old.tested, study.tested, strict=False)
     }
     this = Pass({name: new for name, new in added.items() if new}, systems, 0, 0, 0)

@@ -6,8 +6,8 @@ from functools import cache
 
 from rscore.advice import forecast
 from rscore.question.study import Study
-from rscore.runs import replaying
 from rscore.runs.answering import Resources
+from rscore.runs.evidence import kept_supply
 from rscore.sampling.halts import Halt, KeepsFailing
 from rscore.sampling.pace import Monitor
 from rscore.sampling.sampler import Progress
@@ -25,7 +25,7 @@ def informing(monitor: Monitor, resources: Resources) -> Resources:
         study = studies[attempt - 1]
         with suppress(Halt, KeepsFailing):
             if study.procedure in forecast.PROCEDURES:
-                return forecast.estimate_cost(replaying.from_store(study, resources.store).open(study)).replications
+                return forecast.estimate_cost(kept_supply(study, resources.store)).replications
         return None
 
     def open_supply(study: Study) -> Supply:

@@ -18,7 +18,7 @@ def open_supply(
     """With `cancel` already set, the user's simulator is never loaded: what the store lacks raises `Halt`."""
     source = study.source
     if isinstance(source, RecordedSource):
-        return RecordedSupply(study, source)
+        return RecordedSupply(study)
     if isinstance(source, LiveSource):
         return SimulatedSupply(study, LiveFeed(study, simulation or Simulation(source, store, cancel=cancel)))
     if isinstance(source, Model):

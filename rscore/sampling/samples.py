@@ -22,6 +22,12 @@ def runs_of(first: Ints, sizes: Ints) -> Rows:
     return Rows(np.arange(len(owner)) + (first - starts)[owner], starts, owner)
 
 
+def flattened(table: Floats) -> tuple[Floats, Rows]:
+    """Systems by stages, as values and their rows."""
+    sizes = np.full(len(table), table.shape[1])
+    return table.ravel(), runs_of(np.cumsum(sizes) - sizes, sizes)
+
+
 @dataclass(eq=False)
 class Samples:
     """Each system has `count` rows from its `start`. A row is a replication, or a batch of them.

@@ -10,7 +10,6 @@ from rscore.question.study import Study
 from rscore.sampling.feed import Feed
 from rscore.sampling.halts import Halt, KeepsFailing
 from rscore.sampling.samples import Samples
-from rscore.sources import RecordedSource
 
 _MOST_AT_ONCE = 2**18  # replications in a block
 
@@ -58,10 +57,6 @@ class Supply(ABC):
         """Bring `systems` up to `counts` stages: all of them, or none if sampling halts."""
         raise Halt("needs-data")
 
-    def failed(self, counts: Ints) -> Ints:
-        """Per system, the simulator's runs that were set aside on the way to its first `counts` replications."""
-        return np.zeros_like(counts)
-
 
 def _batched(values: Floats, study: Study) -> Floats:
     size = study.batch_size
@@ -69,9 +64,9 @@ def _batched(values: Floats, study: Study) -> Floats:
 
 
 class RecordedSupply(Supply):
-    def __init__(self, study: Study, source: RecordedSource) -> None:
+    def __init__(self, study: Study) -> None:
         super().__init__(study)
-        self.source, self._offset = source, 0
+        self._offset = 0
 
     def available(self, systems: Ints) -> Ints:
         return self.study.usable.counts[self.study.positions[systems]] - self._offset
@@ -102,19 +97,15 @@ class SimulatedSupply(Supply):
         super().__init__(study)
         self.feed = feed
 
-    def _with_baseline(self, positions: Ints) -> Ints:
-        baseline = self.study.recipes.baseline
-        return positions if baseline is None else np.union1d(positions, [baseline])
-
     def stride(self, systems: Ints, done: int) -> int:
-        positions = self._with_baseline(self.study.positions[systems])
+        positions = self.study.recipes.with_baseline(self.study.positions[systems])
         return min(super().stride(systems, done), self.feed.stride(positions, done))
 
     def fetch(self, systems: Ints, start: int, stop: int) -> Floats:
         return self._fetch(self.study.positions[systems], start, stop)
 
     def _fetch(self, positions: Ints, start: int, stop: int) -> Floats:
-        study, needed, baseline = self.study, self._with_baseline(positions), None
+        study, needed, baseline = self.study, self.study.recipes.with_baseline(positions), None
         try:
             values = self.feed.fetch(needed, start, stop)
         except KeepsFailing as failure:
@@ -156,11 +147,14 @@ class SimulatedSupply(Supply):
         order = np.argsort(spans, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(spans[order])) + 1)
         blocks = [(systems[g], int(samples.count[systems[g[0]]]), int(counts[g[0]])) for g in groups]
-        self.feed.expect([(self._with_baseline(positions[some]), a * size, b * size) for some, a, b in blocks])
+        self.feed.expect(
+            [(self.study.recipes.with_baseline(positions[some]), a * size, b * size) for some, a, b in blocks]
+        )
         for (some, _, _), values in zip(blocks, [self.values(*block) for block in blocks], strict=True):
             samples.extend(some, values, self.study.first_stage)
 
     def failed(self, counts: Ints) -> Ints:
+        """Per system, the simulator's runs that were set aside on the way to its first `counts` replications."""
         by_source = np.zeros(len(self.study.source.system_names), dtype=int)
         by_source[self.study.positions] = counts
         return self.feed.failed(by_source)[self.study.positions]

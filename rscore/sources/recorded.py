@@ -33,7 +33,7 @@ def read_options(**given: Any) -> ReadOptions:
             continue
         several = defaults[key] == () or (key in ("sheet", "range") and isinstance(value, list | tuple))
         checked[key] = (settings.names(key, value) or defaults[key]) if several else settings.name(key, value)
-    short = settings.choice("short_runs", checked.pop("short_runs", "keep").strip().lower(), SHORT_RUNS)
+    short = settings.choice("short_runs", checked.pop("short_runs", "keep"), SHORT_RUNS)
     options = ReadOptions(**checked, short_runs=None if short == "keep" else short)
     _ = options.ranges  # a mistyped one is refused here
     return options

@@ -150,10 +150,7 @@ def doubts(space: Workspace, result: Result, current: bool = True) -> None:
         lines = (f"**{title}.** {widgets.plain(words)}" for title, words in wording.doubts(result))
         st.warning("\n\n".join(lines), icon=":material/warning:")
         if current and "uneven-runs" in names and isinstance(source := study.source, RecordedSource):
-            st.button(
-                "Leave the short runs out",
-                on_click=lambda: opening.use_source(space, source.without_short_runs(), work.title, work.files),
-            )
+            opening.short_runs_button(space, source)
         if current and names & {"skew", "no-variance"} and study.method.adaptive and not study.allows_for_skew:
             st.button("Use the robust boundary", on_click=setattr, args=(work.draft, "boundary", "robust"))
 

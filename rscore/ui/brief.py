@@ -29,14 +29,10 @@ class Brief:
         land, study, sure = Landscape(result), result.study, assurance.sureness(result)
         if land.leader < 0:
             return cls(sentences.answer(result).headline, "", "", sure, "", land.objective.name, "", land.limits)
-        name, among = land.name(land.leader), "all systems"
-        if land.limits:
-            limits = phrases.level(study, land.listed.level)
-            among = f"the systems that {'meet' if sure == 'proven' else 'look to meet'} {limits}"
+        name, among = land.name(land.leader), phrases.among(study, land.listed.level, sure == "proven")
         settings = phrases.factors(study, land.leader)
-        subject = phrases.quoted(name) if phrases.system(name) == phrases.quoted(name) else f"System {name}"
         return cls(
-            f"{subject} {_VERBS.get(sure, 'looks best')}",
+            f"{phrases.subject(study, land.leader)} {_VERBS.get(sure, 'looks best')}",
             f"It has the {phrases.best_word(land.objective)} of {among}.",
             f"Its settings: {settings}." * bool(settings),
             sure,

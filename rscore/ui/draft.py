@@ -23,10 +23,6 @@ MANY_SYSTEMS = 50
 _COPIED = ("seed", "boundary_c", "split", "batch_size", "max_replications", "baseline")
 
 
-def _usual_first_stage(procedure: str) -> int:
-    return 5 if METHODS[procedure].guided else 20
-
-
 @dataclass
 class Draft(Keyed):
     """With no `initial_replications`, each method takes its usual first stage, or as much of it as is recorded."""
@@ -77,7 +73,7 @@ class Draft(Keyed):
         if study.method.guided:
             draft.best, draft.portfolio, draft.guided_boundary = GUIDED["best"], GUIDED["portfolio"], study.boundary
         setattr(draft, study.method.answer, study.procedure)
-        if study.initial_replications != _usual_first_stage(study.procedure):
+        if study.initial_replications != study.method.usual_first_stage:
             draft.initial_replications = study.initial_replications
         draft.confidence, draft.common_random_numbers = exact(study.confidence, True), bool(study.common_random_numbers)
         draft.title, draft.only = study.title or "", study.only or ""
@@ -119,7 +115,7 @@ class Draft(Keyed):
             **self._replications(),
         }
         try:
-            return Study(initial_replications=self.initial_replications or _usual_first_stage(procedure), **keys)
+            return Study(initial_replications=self.initial_replications or METHODS[procedure].usual_first_stage, **keys)
         except InputError as error:
             if self.initial_replications or error.field != "initial_replications":
                 raise
@@ -127,7 +123,7 @@ class Draft(Keyed):
             if not shortest.records:
                 raise
         fewest = int(shortest.usable.counts[shortest.positions].min()) // self.batch_size
-        return Study(initial_replications=min(fewest, _usual_first_stage(procedure)), **keys)
+        return Study(initial_replications=min(fewest, METHODS[procedure].usual_first_stage), **keys)
 
     def check(self) -> None:
         """Raise InputError if the question itself is wrong, whatever the method."""
@@ -162,13 +158,8 @@ class Draft(Keyed):
         return {"source": self.source, "common_random_numbers": self.common_random_numbers, "formulas": formulas}
 
     def _labels(self) -> dict[str, Label]:
-        """Those that say something, of names that still exist."""
-        labels = {name: Label(one.name, one.unit) for name, one in self.labels.items() if one.name or one.unit}
-        if not labels or self.source.measure_names is None:
-            return labels
-        made = (formula.name for formula in self.formulas if formula.text)
-        known = {*self.source.measure_names, *made, *self.used_measures, *self.source.factors}
-        return {name: label for name, label in labels.items() if name in known or name in self.source.system_names}
+        """Those that say something. The study drops any of names that no longer exist."""
+        return {name: Label(one.name, one.unit) for name, one in self.labels.items() if one.name or one.unit}
 
     def called(self, name: str) -> str:
         return (self.labels[name].name if name in self.labels else "") or name

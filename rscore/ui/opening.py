@@ -7,9 +7,11 @@ import streamlit as st
 
 from rscore.basics import bundle
 from rscore.basics.errors import InputError, listing
+from rscore.question.study import Study
 from rscore.question.study_file import read_uploaded_study
 from rscore.readers import DataFile
 from rscore.runs import storage
+from rscore.runs.results import Result
 from rscore.sources import RecordedSource, Source
 from rscore.ui import session, widgets
 from rscore.ui.carrying import carried_to
@@ -39,6 +41,14 @@ def use_source(space: Workspace, source: Source, title: str, files: list[DataFil
     elif isinstance(source, RecordedSource):
         draft.title = ""
     space.switch(work)
+
+
+def short_runs_button(space: Workspace, source: RecordedSource) -> None:
+    work = space.work
+    st.button(
+        "Leave the short runs out",
+        on_click=lambda: use_source(space, source.without_short_runs(), work.title, work.files),
+    )
 
 
 def read_data(space: Workspace, files: list[DataFile], **options: Any) -> None:
@@ -84,26 +94,28 @@ def uploader(space: Workspace, label: str, key: str, help_text: str) -> None:
         st.error(widgets.plain(error), icon=":material/error:")  # it is about a file, so it names the file's keys
 
 
-def _reopen_launched(space: Workspace, path: Path) -> None:
+def _open_and_run(space: Workspace, title: str, opened: Study | Result, launched: bool = False) -> None:
     store = space.work.store
-    try:
-        space.open(path.name, storage.load_either(path))
-    except InputError as error:
-        space.messages.append(("error", str(error)))
-        return
-    space.work.launched = True
+    space.open(title, opened)
+    space.work.launched = launched
     if not space.work.results:
         space.work.store = store
         space.run(space.work.last)
 
 
+def _reopen_launched(space: Workspace, path: Path) -> None:
+    try:
+        opened = storage.load_either(path)
+    except InputError as error:
+        space.messages.append(("error", str(error)))
+    else:
+        _open_and_run(space, path.name, opened, launched=True)
+
+
 def _open_example(space: Workspace) -> None:
     name, st.session_state["example"] = st.session_state["example"], None
     if name in bundle.EXAMPLES:
-        store = space.work.store
-        space.open(bundle.EXAMPLES[name], session.example(name))
-        space.work.store = store
-        space.run(space.work.last)
+        _open_and_run(space, bundle.EXAMPLES[name], session.example(name))
         more = bundle.example_path(name).with_name(f"{name}-more.csv")
         space.work.sequel = [DataFile.from_path(more)] if more.is_file() else []
 

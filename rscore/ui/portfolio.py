@@ -42,6 +42,7 @@ def portfolio_body(space: Workspace, result: Result) -> None:
             notes += ["A question mark means that it only looks so, and is not proven."] * (not portfolio.decided.all())
             widgets.caption(" ".join(notes))
 
+    gains = portfolio.gains(held)
     if (portfolio.picks[:-1] >= 0).any():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader("What each relaxation buys", anchor=False, width="content")
@@ -51,7 +52,7 @@ def portfolio_body(space: Workspace, result: Result) -> None:
         with picture:
             widgets.chart(tradeoff(portfolio, relaxed, held, 340), "tradeoff")
         with beside:
-            gains, objective = portfolio.gains(held), study.objective and study.objective.name
+            objective = study.objective and study.objective.name
             for before, after, picks, gain in gains.head(_GAINS_TOLD).to_numpy():
                 said = widgets.plain(f"From {before} to {after}:"), widgets.plain(f"{objective} {gain}")
                 st.markdown(f"{said[0]} **{said[1]}**  \n:small[:gray[{widgets.plain(picks)}]]")
@@ -63,7 +64,7 @@ def portfolio_body(space: Workspace, result: Result) -> None:
             st.caption("Winning many sets of limits does not make a system the best: that depends on which you prefer.")
             names = {"system": "system", "won": "sets of limits won", "led": "led, not proven"}
             widgets.table(wins[list(names)].rename(columns=names), "wins", rows=5)
-        if len(gains := portfolio.gains(held)):
+        if len(gains):
             widgets.table(gains, "gains", rows=5)
         every = result.portfolio_table()
         unmet = every["outcome"] == "none feasible"

@@ -111,16 +111,13 @@ def _reading(data: Dataset) -> None:
 
 
 def _short_runs(space: Workspace, source: RecordedSource, pointer: Pointer | None) -> None:
-    data, work = source.dataset, space.work
+    data = source.dataset
     if data.short.any():
         st.warning(
             f"{data.short.sum():,} of the {len(data.short):,} runs end before step {data.usual_end:g}, the usual end. "
             "Keep them if the model stops early on purpose; leave them out if they were cut short."
         )
-        st.button(
-            "Leave the short runs out",
-            on_click=lambda: opening.use_source(space, source.without_short_runs(), work.title, work.files),
-        )
+        opening.short_runs_button(space, source)
     elif data.left_out is not None and pointer:
         st.button("Keep the short runs after all", on_click=lambda: pointer.read(space, short_runs=None))
 

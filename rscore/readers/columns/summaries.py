@@ -11,6 +11,7 @@ from rscore.readers.columns import keys
 from rscore.readers.columns.arithmetic import FOOTER_ROWS, SURE, SUSPECT, chance, tail_chance
 from rscore.readers.columns.marks import Marks
 from rscore.readers.common import words
+from rscore.readers.common.codes import to_the_end
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.ranges import Range
 from rscore.readers.common.table import Table
@@ -58,8 +59,8 @@ class _Rows(Marks):
         odd = odd | (np.arange(len(table)) >= start)
         if self.counter is not None and not marked.all():  # a total may add up the replications' numbers too
             strays = ~np.isin(table.values[:, self.counter], table.values[~marked, self.counter])
-            odd |= _to_the_end(odd | (self.lone & strays))
-        self.plain, bottom = ~odd, _to_the_end(odd)
+            odd |= to_the_end(odd | (self.lone & strays))
+        self.plain, bottom = ~odd, to_the_end(odd)
         summary = self._tails_of_systems() if self.counter is None and not odd.any() else np.zeros(len(table), bool)
         for row in np.flatnonzero(odd).tolist():
             follows = row > 0 and bool(summary[row - 1])
@@ -84,7 +85,7 @@ class _Rows(Marks):
         """The first row at the bottom that only arithmetic gives away, and the chance that it is a replication."""
         table, values = self.table, self.values
         named = ~(self.nameless | self.lone) & bool(self.system)
-        end = len(table) - int(_to_the_end(odd).sum())
+        end = len(table) - int(to_the_end(odd).sum())
         for start in range(max(end - FOOTER_ROWS, 3), end):
             if named[start:].any() or odd[start]:
                 continue
@@ -163,11 +164,6 @@ class _Rows(Marks):
             if (best := min(best, chance(values, self.values[rows], limits))) < SURE:
                 break
         return best
-
-
-def _to_the_end(marks: Bools) -> Bools:
-    """The marked rows that have no unmarked row below them."""
-    return np.logical_and.accumulate(marks[::-1])[::-1]
 
 
 def _unexplained(table: Table, rows: _Rows, row: int, summary: Bools) -> Exception:

@@ -53,3 +53,8 @@ def whole(values: Floats) -> Bools:
 def counts_up(values: Floats) -> bool:
     """Whether the values are 0, 1, 2, ... or 1, 2, 3, ..."""
     return len(values) > 0 and values[0] in (0, 1) and bool((values == values[0] + np.arange(len(values))).all())
+
+
+def to_the_end(marks: Bools) -> Bools:
+    """The marked rows that have no unmarked row below them."""
+    return np.logical_and.accumulate(marks[::-1])[::-1]

@@ -10,7 +10,7 @@ from rscore.basics.errors import InputError
 from rscore.readers.columns import keys
 from rscore.readers.columns.arithmetic import computed_tail
 from rscore.readers.common import words
-from rscore.readers.common.codes import distinct, first_repeat, levels, whole
+from rscore.readers.common.codes import distinct, first_repeat, levels, to_the_end, whole
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
@@ -126,7 +126,7 @@ def _trimmed(table: Table, options: ReadOptions) -> Table:
     used = np.flatnonzero((table.kinds != Kind.BLANK).any(axis=0))
     table = table.columns(range(used[0], used[-1] + 1))
     dropped = np.array([words.find(label(cell), options.ignore) is not None for cell in table.cells[:, 0]])
-    remarks = np.logical_and.accumulate(((table.kinds != Kind.BLANK).sum(axis=1) == 1)[::-1])[::-1]
+    remarks = to_the_end((table.kinds != Kind.BLANK).sum(axis=1) == 1)
     if remarks.any() and not remarks.all():
         dropped |= remarks
         table = table.noting(f"the rows from {table.lines[remarks, 0][0]} on have no values, and are left out.")
