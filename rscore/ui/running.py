@@ -117,7 +117,8 @@ def _cost(space: Workspace, study: Study) -> None:
         with st.spinner("Estimating the cost"):
             work.estimate = study, Execution().estimate(study, store)
     found = work.estimate[1]
-    words = f"Expect about {phrases.about(found.replications)} replications in all, give or take a factor of two."
+    doubt = "or several times that if many calls are close" if study.method.guided else "give or take a factor of two"
+    words = f"Expect about {phrases.about(found.replications)} replications in all, {doubt}."
     if isinstance(study.source, RecordedSource):
         words += (
             f" The closest calls need about {phrases.about(found.longest)} each, "

@@ -297,3 +297,10 @@ def test_a_page_says_where_another_run_has_settled_more(app):
 def test_an_examples_question_is_only_offered_for_the_users_data(app):
     frame = shops.table().rename(columns={"wait": "shortage", "busy": "fill_rate"})
     assert upload(app, ("a.csv", frame.to_csv(index=False).encode())).title[0].value == "What do you want to find?"
+
+
+def test_the_cost_of_the_guided_search_is_not_promised_within_a_factor_of_two(app):
+    change(visit(app, "Thresholds"), "text_input", "Confidence", "90%")  # so that no result is current
+    guided = words(change(visit(app, "Best system"), "radio", "Method", "guided"))
+    assert "several times that if many calls are close" in guided and "factor of two" not in guided
+    assert "give or take a factor of two" in words(change(app, "radio", "Method", "zak+"))
