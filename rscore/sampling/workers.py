@@ -1,5 +1,6 @@
 """Where replications run: in this process, in local ones or on a Dask cluster."""
 
+import asyncio
 import queue
 import signal
 import threading
@@ -7,7 +8,7 @@ import time
 import uuid
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -171,6 +172,11 @@ class Local(_Elsewhere):
             process.close()
 
 
+async def _fetched(outcomes: Awaitable[list[Outcome]]) -> list[Outcome]:
+    """Dask's own executor only logs a connection that drops during the fetch, and its future never ends."""
+    return await outcomes
+
+
 class Cluster(_Elsewhere):
     depth, trip = 2, 0.03
 
@@ -184,7 +190,7 @@ class Cluster(_Elsewhere):
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot use the Dask scheduler at {address}: {error}", "scheduler") from None
-        self._address, self._run, self._executor = address, uuid.uuid4().hex, self._client.get_executor(pure=False)
+        self._address, self._run = address, uuid.uuid4().hex
         self._deadline: float | None = time.monotonic() + _FIRST_WORKER_SECONDS
         self._counted = 0.0
         self._census()
@@ -206,7 +212,8 @@ class Cluster(_Elsewhere):
     def _perform(self, jobs: list[Job], report: Report) -> None:
         task = self._task(jobs)
         try:
-            future = self._executor.submit(remote.perform, self._run, task)
+            sent = self._client.submit(remote.perform, self._run, task, pure=False)
+            future = asyncio.run_coroutine_threadsafe(_fetched(sent), self._client.loop.asyncio_loop)
         except Exception as error:  # the client has lost its scheduler
             future = Future()
             future.set_exception(error)

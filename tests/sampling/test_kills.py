@@ -151,3 +151,15 @@ def test_in_the_library_a_model_cannot_swallow_ctrl_c(tmp_path, unbroken):
     assert process.communicate(timeout=90)[0].strip() == b"cancelled"
     (folder / "gate").unlink()
     assert_resumes(folder, "a.rscore", unbroken, lost=1)
+
+
+def test_a_connection_that_drops_while_a_result_is_fetched_is_a_fault_and_no_endless_wait(
+    tmp_path, cluster, monkeypatch
+):
+    async def dropped(*args, **options):
+        raise OSError("Stream is closed")
+
+    monkeypatch.setattr("distributed.Client._gather", dropped)
+    study = rscore.load_study(prepared(tmp_path) / "study.toml")
+    with pytest.raises(rscore.InputError, match=r"lost its worker or its scheduler \(OSError: Stream is closed\)"):
+        rscore.run(study, scheduler=cluster.scheduler_address)
