@@ -21,7 +21,7 @@ from rscore.readers.layouts.matrix import crossed_headings
 from rscore.readers.opening import typed
 from rscore.readers.opening.formats import open_sheets
 from rscore.readers.opening.gathering import unpacked
-from rscore.readers.proposals.from_cells import for_every_file, range_ways
+from rscore.readers.proposals.from_cells import FEW_FILES, for_every_file, range_ways
 from rscore.readers.proposals.from_key import key_ways
 from rscore.readers.proposals.from_paths import path_doubt, path_ways
 from rscore.readers.proposals.from_scale import matrix_way, scale_doubt
@@ -35,7 +35,6 @@ Settled = tuple[Dataset, ReadOptions]  # the data, and options that give it with
 _GUESS = ReadOptions()
 _WORKBOOKS = (b"PK", b"\xd0\xcf")
 _MOST_OFFERS, _MOST_STEPS = 8, 4
-_MANY_FILES = 10
 _LARGE_BYTES = 10_000_000  # beside the reading of a larger log, only its other statistics are offered
 # How many readings are tried: fewer of large files, so that a question does not take minutes.
 _MOST_TRIES, _FEWEST_TRIES, _CELLS_TRIED = 40, 10, 10_000_000
@@ -134,7 +133,7 @@ class Reader:
         """What stops a reading that is clearly right, such as a faulty cell, is the thing to mend, and comes first."""
         asked = error if isinstance(error, AmbiguousData) else AmbiguousData(error.message, (), error.field)
         # The likeliest readings of the paths are tried first, since they decide what the rows are.
-        of_paths = [way for way in proposed if "names" in way.options][:3] if len(self._files) > 3 else []
+        of_paths = [way for way in proposed if "names" in way.options][:3] if len(self._files) > FEW_FILES else []
         everywhere = for_every_file(asked.ways, self._files)
         ways = [*everywhere, *of_paths, *(way for way, _ in obstacles), *asked.ways, *proposed]
         offers, failure = self._carried_out(ways, options, steps, asked.cause)
@@ -156,8 +155,6 @@ class Reader:
         failure = ""
         cells = max((sum(table.cells.size for table in tables) for tables in self._opened.values()), default=0)
         most = np.clip(_CELLS_TRIED // (cells + 1), _FEWEST_TRIES, _MOST_TRIES)
-        if not follow and len(self._files) > _MANY_FILES:  # a reading is in hand, and each file adds to a try's cost
-            most = _FEWEST_TRIES
         for way in ways:
             tried = replace(options, **way.options)
             if len(self._tried) > most and repr(tried) not in self._tried:
@@ -192,10 +189,12 @@ class Reader:
     def _read(self, options: ReadOptions) -> Dataset:
         files, notes = fitting(self._files, options)
         tables = self._tables(files, options)
-        if question := log_doubt(reading.prepared(tables[:1], options)[0], options):
+        (first,) = reading.prepared(tables[:1], options)
+        if question := log_doubt(first, options):
             raise question
         dataset = reading.read(tables, options)
-        if question := self._doubt(files, tables, options, dataset):
+        question = self._doubt(files, tables, options, dataset)
+        if question := question or (things_doubt(first, options, dataset) if dataset.logged else None):
             self._doubted[repr(options)] = dataset
             raise question
         return replace(dataset, files=len(files), notes=(*notes, *dataset.notes))
@@ -208,12 +207,12 @@ class Reader:
         if unnamed and (cause := path_doubt(files, tables, dataset, bool(options.layout))):
             return AmbiguousData(cause, (), "names")
         if dataset.logged:
-            return things_doubt(reading.prepared(tables[:1], options)[0], options, dataset)
+            return None
         if dataset.layout != "plain":
             return scale_doubt(tables, dataset) if unnamed and not options.layout else None
         if len(dataset.systems) == 1 and not options.given() and crossed_headings(dataset.measures):
             ways = [
-                Way("they do", {"layout": "matrix"}),
+                Way("each heading names a system and a measure", {"layout": "matrix"}),
                 Way("they are all measures of one system", {"layout": "plain"}),
             ]
             return tables[0].ask(f"{tables[0].name}: the headings seem to name both systems and measures.", *ways)

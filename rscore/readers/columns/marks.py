@@ -10,6 +10,8 @@ from rscore.readers.common import words
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.table import Table, label
 
+_MOST_LONE = 100  # where more rows have a name of their own, having one marks none of them out
+
 
 class Marks:
     """Each array has an entry per row.
@@ -54,7 +56,8 @@ class Marks:
         found = np.array([words.is_summary(name) for name in names])[codes]
         if sizes.max() > 1:  # otherwise every row has a name of its own, and only the words tell
             beside = np.append(False, codes[1:] == codes[:-1]) | np.append(codes[1:] == codes[:-1], False)
-            found = (sizes[codes] == 1) | (found & ~beside)
+            rare = np.count_nonzero(sizes == 1) <= _MOST_LONE
+            found = ((sizes[codes] == 1) & rare) | (found & ~beside)
         found &= np.array([name != "" and name not in known for name in names])[codes]
         self.lone |= found & (sizes[codes] == 1)
         return found

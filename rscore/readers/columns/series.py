@@ -15,24 +15,23 @@ _SHORTEST = 5  # a shorter list is more likely a setting, such as the staff on e
 
 
 def with_series_summed_up(table: Table) -> Table:
-    for name in table.names if len(table) else ():
-        column = table.names.index(name)
+    made: dict[str, Floats] = {}
+    summed = []
+    for column, name in enumerate(table.names if len(table) else ()):
         if table.kinds[0, column] != Kind.TEXT or not table.cells[0, column].startswith("["):
             continue
         series = _series(table.cells[:, column])
         # Runs do not repeat each other, as the rows of one setting do.
         if series and max(map(len, series)) >= _SHORTEST and levels(table.codes([column])) > len(table) / 2:
-            sizes = [len(each) for each in series]
-            values, runs = np.concatenate(series), np.repeat(np.arange(len(table)), sizes)
-            made = {
-                statistics.measure_name(name, how): statistics.of_runs(how, values, runs, len(table))
-                for how in ("last", "mean", "sum")
-            }
-            if not set(made) & set(table.names):
-                rest = table.columns([other for other in range(table.width) if other != column])
-                note = f"each cell of '{name}' is a series, which gives its last value, its mean and its sum."
-                table = rest.with_numbers(made).noting(note)
-    return table
+            own = statistics.of_series(name, series, ("last", "mean", "sum"))
+            if own.keys().isdisjoint(table.names):
+                made |= own
+                summed.append(name)
+    if not summed:
+        return table
+    rest = table.columns([column for column, name in enumerate(table.names) if name not in summed])
+    notes = [f"each cell of '{name}' is a series, which gives its last value, its mean and its sum." for name in summed]
+    return rest.with_numbers(made).noting(*notes)
 
 
 def _series(cells: Iterable[object]) -> list[Floats]:

@@ -1,7 +1,7 @@
 """The statistics that make one value of a run's many rows, as the `within` option names them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -44,6 +44,12 @@ def measure_name(column: str, statistic: str) -> str:
 
 def in_words(statistic: str) -> str:
     return f"count {statistic}" if statistic.startswith("above") else _WORDS.get(statistic, statistic)
+
+
+def of_series(name: str, series: Sequence[Floats], statistics: Sequence[str]) -> dict[str, Floats]:
+    """Measures such as queue_mean, from a series of values for each run."""
+    values, runs = np.concatenate(series), np.repeat(np.arange(len(series)), [len(each) for each in series])
+    return {measure_name(name, how): of_runs(how, values, runs, len(series)) for how in statistics}
 
 
 def of_runs(statistic: str, values: Floats, runs: Ints, count: int) -> Floats:

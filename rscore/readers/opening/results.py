@@ -14,7 +14,7 @@ from rscore.basics import size_caps
 from rscore.basics.arrays import Floats
 from rscore.basics.errors import InputError, listing
 from rscore.readers.common.inputs import DataFile, require_cells
-from rscore.readers.common.statistics import measure_name
+from rscore.readers.common.statistics import of_series
 from rscore.readers.common.table import Table, from_rows
 from rscore.readers.opening.text import decode
 
@@ -62,9 +62,8 @@ def read_workbench_archive(file: DataFile) -> Table | None:
             for row, (value,) in zip(rows, values, strict=True):
                 row.append(value)
         elif (series := _series(values)) is not None:
-            with np.errstate(all="ignore"):
-                results = {"sum": series.sum(axis=1), "mean": series.mean(axis=1), "last": series[:, -1]}
-            header += [measure_name(name, statistic) for statistic in results]
+            results = of_series(name, list(series), ("sum", "mean", "last"))
+            header += results
             for row, own in zip(rows, np.column_stack(list(results.values())).tolist(), strict=True):
                 row += map(repr, own)
         elif "metadata" not in name:

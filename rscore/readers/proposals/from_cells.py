@@ -15,7 +15,7 @@ from rscore.readers.common.ranges import Range, by_file
 from rscore.readers.common.table import Table, label
 
 _SEARCHED_ROWS, _SEARCHED_COLUMNS = 2000, 300
-_FEW_FILES = 3  # each of these can have a range of its own
+FEW_FILES = 3  # each of these can have a range of its own
 _MOST_KINDS = 3  # of table, for which readings are offered
 
 
@@ -62,7 +62,7 @@ def range_ways(sheets: Mapping[str, Table]) -> list[Way]:
 
 def for_every_file(ways: Sequence[Way], files: Sequence[DataFile]) -> list[Way]:
     """The ranges that get past one file's question, for files that may all be laid out like it."""
-    if len(files) <= _FEW_FILES or len({file.content.count(b"\n") for file in files if file.content[:2] != b"PK"}) > 1:
+    if len(files) <= FEW_FILES or len({file.content.count(b"\n") for file in files if file.content[:2] != b"PK"}) > 1:
         return []
     general = []
     for way in (way for way in ways if set(way.options) == {"range"}):
