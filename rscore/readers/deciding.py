@@ -11,6 +11,7 @@ import pandas as pd
 from rscore.basics.errors import InputError
 from rscore.readers import reading
 from rscore.readers.columns import long
+from rscore.readers.columns.joins import with_settings_joined
 from rscore.readers.columns.paths import files_are_runs, fitting
 from rscore.readers.common import words
 from rscore.readers.common.dataset import Dataset
@@ -19,25 +20,24 @@ from rscore.readers.common.questions import AmbiguousData, OnlySummaries, Way
 from rscore.readers.common.table import Table, shared_columns, stack
 from rscore.readers.layouts.matrix import crossed_headings
 from rscore.readers.opening import typed
-from rscore.readers.opening.formats import open_sheets
+from rscore.readers.opening.formats import is_workbook
 from rscore.readers.opening.gathering import unpacked
 from rscore.readers.proposals.from_cells import FEW_FILES, for_every_file, range_ways
 from rscore.readers.proposals.from_key import key_ways
 from rscore.readers.proposals.from_paths import path_doubt, path_ways
 from rscore.readers.proposals.from_scale import matrix_way, scale_doubt
 from rscore.readers.proposals.objections import key_doubt, log_doubt, things_doubt
-from rscore.readers.sheets import open_tables, tables_in
+from rscore.readers.sheets import Opened, open_tables, tables_in
 from rscore.readers.tools import ema
 
 Inputs = Sequence[DataFile] | pd.DataFrame
 Settled = tuple[Dataset, ReadOptions]  # the data, and options that give it with nothing left to decide
 
 _GUESS = ReadOptions()
-_WORKBOOKS = (b"PK", b"\xd0\xcf")
 _MOST_OFFERS, _MOST_STEPS = 8, 4
 _LARGE_BYTES = 10_000_000  # beside the reading of a larger log, only its other statistics are offered
-# How many readings are tried: fewer of large files, so that a question does not take minutes.
-_MOST_TRIES, _FEWEST_TRIES, _CELLS_TRIED = 40, 10, 10_000_000
+_MOST_TRIES, _FEWEST_TRIES, _CELLS_TRIED = 40, 6, 20_000_000
+_FILE_CELLS, _COLUMN_CELLS = 2000, 200  # a file and a column take about as long as so many cells
 
 
 def read_files(files: Sequence[DataFile], options: ReadOptions = _GUESS) -> Dataset:
@@ -65,7 +65,8 @@ class Reader:
     def __init__(self, inputs: Inputs) -> None:
         self._frame = inputs if isinstance(inputs, pd.DataFrame) else None
         self._files = [] if isinstance(inputs, pd.DataFrame) else unpacked(inputs)
-        self._opened: dict[object, list[Table]] = {}
+        self._opened = Opened()
+        self._found: dict[object, list[Table]] = {}
         self._doubted: dict[str, Dataset] = {}
         self._tried: dict[str, Settled | InputError] = {}
 
@@ -98,7 +99,8 @@ class Reader:
             try:
                 self._tried[key] = self._read(options), options
             except InputError as error:
-                self._tried[key] = self._past(error, options, steps - 1) if steps > 1 else _without_ways(error)
+                stop = steps == 1 or self._tried_enough(times=2)
+                self._tried[key] = _without_ways(error) if stop else self._past(error, options, steps - 1)
         if isinstance(outcome := self._tried[key], InputError):
             raise outcome
         return outcome
@@ -153,11 +155,9 @@ class Reader:
         found: list[Way] = []
         detours: list[Way] = []  # they first lead back to the same question, so a shorter way is preferred
         failure = ""
-        cells = max((sum(table.cells.size for table in tables) for tables in self._opened.values()), default=0)
-        most = np.clip(_CELLS_TRIED // (cells + 1), _FEWEST_TRIES, _MOST_TRIES)
         for way in ways:
             tried = replace(options, **way.options)
-            if len(self._tried) > most and repr(tried) not in self._tried:
+            if self._tried_enough() and repr(tried) not in self._tried:
                 continue
             try:
                 dataset, settled = self._settled(tried, steps)
@@ -177,14 +177,22 @@ class Reader:
         offers.sort(key=lambda way: not _compares(way))
         return offers[:_MOST_OFFERS], failure
 
+    def _tried_enough(self, times: int = 1) -> bool:
+        """Fewer readings are tried of large files, so that a question does not take minutes."""
+        costs = (sum(_FILE_CELLS + (len(t) + _COLUMN_CELLS) * t.width for t in own) for own in self._found.values())
+        most = np.clip(_CELLS_TRIED // (max(costs, default=0) + 1), _FEWEST_TRIES, _MOST_TRIES)
+        return bool(len(self._tried) > times * most)
+
     def _tables(self, files: Sequence[DataFile], options: ReadOptions) -> list[Table]:
         key = (tuple(map(id, files)), options.sheet, options.range)
-        if key not in self._opened:
+        if key not in self._found:
             if self._frame is None:
-                self._opened[key] = ema.with_outcomes(open_tables(files, options))
+                self._found[key] = with_settings_joined(
+                    ema.with_outcomes(open_tables(files, options, opened=self._opened))
+                )
             else:
-                self._opened[key] = tables_in(typed.from_frame(DataFile("data", b""), self._frame), "", options)
-        return self._opened[key]
+                self._found[key] = tables_in(typed.from_frame(DataFile("data", b""), self._frame), "", options)
+        return self._found[key]
 
     def _read(self, options: ReadOptions) -> Dataset:
         files, notes = fitting(self._files, options)
@@ -216,7 +224,8 @@ class Reader:
                 Way("they are all measures of one system", {"layout": "plain"}),
             ]
             return tables[0].ask(f"{tables[0].name}: the headings seem to name both systems and measures.", *ways)
-        by_file = unnamed and "system" not in dataset.roles.values() and not (options.layout or options.measures)
+        several = len(tables) > 1 and not (options.names or options.sheet or options.range)
+        by_file = several and "system" not in dataset.roles.values() and not (options.layout or options.measures)
         if by_file and (way := matrix_way(tables)):
             ways = [way, Way("each file is a system", {"layout": "plain"})]
             return tables[0].ask("The files differ more than their columns do, as measures would.", *ways)
@@ -239,10 +248,10 @@ class Reader:
                 ways += path_ways(self._files, list(self._each_that_opens(options)))
         if len(self._files) == 1 and not options.range and columns and self._is_worked_sheet(error):
             with suppress(InputError):
-                sheets = open_sheets(self._files[0])
+                sheets = self._opened.sheets(self._files[0], _GUESS)
                 chosen = {name: sheets[name] for name in sheets if words.find(name, options.sheets) is not None}
                 # Where a table was found, a range that leaves some of its rows out is for the user to choose.
-                ways += [replace(way, sure=way.sure and not self._opened) for way in range_ways(chosen or sheets)]
+                ways += [replace(way, sure=way.sure and not self._found) for way in range_ways(chosen or sheets)]
         if columns and not options.within:
             with suppress(InputError):
                 tables = self._tables(fitting(self._files, options)[0], options)
@@ -258,7 +267,7 @@ class Reader:
 
     def _is_worked_sheet(self, error: InputError | None) -> bool:
         """A workbook may be, and so may a text file in which the table could not be found."""
-        return self._files[0].content[:2] in _WORKBOOKS or (error is not None and not self._opened)
+        return is_workbook(self._files[0]) or (error is not None and not self._found)
 
     def _each_that_opens(self, options: ReadOptions) -> Iterator[Table]:
         try:

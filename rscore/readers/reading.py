@@ -11,6 +11,7 @@ from rscore.readers.assembly.assemble import assemble, extend
 from rscore.readers.assembly.notes import data_notes
 from rscore.readers.assembly.short_runs import leave_out_short_runs
 from rscore.readers.columns.given import require_known, with_given_roles
+from rscore.readers.columns.joins import with_settings_joined
 from rscore.readers.columns.paths import path_measure, with_path_columns
 from rscore.readers.columns.summary_tables import refuse_summary_table
 from rscore.readers.common import patterns, words
@@ -28,6 +29,7 @@ from rscore.readers.sheets import open_tables
 from rscore.readers.tools import ema
 
 _GUESS = ReadOptions()
+_ENOUGH_SHARED = 3  # measures; where files share fewer, the one that is missing may be the one that matters
 _WARM_UP = "The first {:g} rows of each system are left out as a warm-up."
 
 
@@ -35,7 +37,7 @@ def append_files(dataset: Dataset, files: Sequence[DataFile], options: ReadOptio
     """Add replications of some or all systems, from files laid out as the first were, or from plain files."""
     options, files = checked(options), unpacked(files)
     count = dataset.files + len(files) if dataset.files else 0
-    tables = ema.with_outcomes(open_tables(files, options, further=True))
+    tables = with_settings_joined(ema.with_outcomes(open_tables(files, options, further=True)))
     if not options.names:
         tables, _ = split_designs(tables, dataset.measures)
     for reading in _readings(prepared(tables, options), options, dataset):
@@ -87,7 +89,7 @@ def read(tables: list[Table], options: ReadOptions) -> Dataset:
     first, *others = _readings(tables, options, None, stems)
     if options.measures and first.layout in detect.BY_POSITION:
         first = replace(first, batches=[batch.with_measures(options.measures) for batch in first.batches])
-    _require_same_measures([first, *others])
+    first, *others = _with_shared_measures([first, *others])
     dataset = assemble(first)
     for reading in others:
         if _system_columns(reading) not in (_system_columns(first), ["system"]):
@@ -136,18 +138,27 @@ def _with_every_column(tables: list[Table]) -> list[Table]:
     return [widened(table) if table in alike else table for table in tables]
 
 
-def _require_same_measures(readings: Sequence[Reading]) -> None:
+def _with_shared_measures(readings: list[Reading]) -> list[Reading]:
+    """Without the measures that some files lack. Asks if few would be left."""
     batches = [batch for reading in readings for batch in reading.batches]
     needed = list(dict.fromkeys(measure for batch in readings[0].batches for measure in batch.measures))
-    for batch in batches:
-        if missing := words.lacking(needed, batch.measures):
-            shared = tuple(needed)
-            for each in batches:
-                absent = set(words.lacking(shared, each.measures))
-                shared = tuple(measure for measure in shared if measure not in absent)
-            ways = [Way("the measures that all have are enough", {"measures": shared})] if shared else []
-            cause = f"{batch.source} has no values of {quoted(missing)}. Every replication needs every measure."
-            raise AmbiguousData(cause, (), "measures", ways)
+    lacking = {own: words.lacking(needed, own) for own in dict.fromkeys(batch.measures for batch in batches)}
+    if not (short := next((batch for batch in batches if lacking[batch.measures]), None)):
+        return readings
+    absent = set().union(*lacking.values())
+    shared = tuple(measure for measure in needed if measure not in absent)
+    if len(shared) < _ENOUGH_SHARED:
+        ways = [Way("the measures that all have are enough", {"measures": shared})] if shared else []
+        cause = f"{short.source} has no values of {quoted(lacking[short.measures])}."
+        raise AmbiguousData(f"{cause} Every replication needs every measure.", (), "measures", ways)
+    note = f"Left out, since not every file has them: {quoted(measure for measure in needed if measure in absent)}."
+    first = replace(
+        readings[0],
+        batches=[batch.with_measures(shared) for batch in readings[0].batches],
+        notes=[*readings[0].notes, note],
+        roles={name: "ignored" if name in absent else role for name, role in readings[0].roles.items()},
+    )
+    return [first, *readings[1:]]
 
 
 def _one_run_each(table: Table, reading: Reading) -> InputError:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from rscore.basics.errors import InputError, listing, unknown
+from rscore.readers.columns.contents import MANY
 from rscore.readers.columns.series import with_series_summed_up
 from rscore.readers.columns.summary_tables import refuse_summary_cells
 from rscore.readers.common import words
@@ -15,23 +16,49 @@ from rscore.readers.common.questions import AmbiguousData, Way, quoted
 from rscore.readers.common.ranges import Range
 from rscore.readers.common.table import Table
 from rscore.readers.finding import pointed
-from rscore.readers.opening.formats import open_sheets
+from rscore.readers.opening.formats import is_workbook, open_sheets
 from rscore.readers.tools import find_body
 
 
-def open_tables(files: Sequence[DataFile], options: ReadOptions, further: bool = False) -> list[Table]:
+class Opened:
+    """The sheets and tables of files that were opened before, for when several readings are tried."""
+
+    def __init__(self) -> None:
+        self._sheets: dict[tuple[int, bool], dict[str, Table]] = {}
+        self._tables: dict[tuple[object, ...], list[Table]] = {}
+
+    def sheets(self, file: DataFile, options: ReadOptions, further: bool = False, raw: bool = True) -> dict[str, Table]:
+        """Those that the options name, or else all."""
+        key, choose = (id(file), raw or is_workbook(file)), partial(_named, file, options, further)
+        if key not in self._sheets:
+            if options.sheet:  # the other sheets may be too large to open
+                return open_sheets(file, choose, raw)
+            self._sheets[key] = open_sheets(file, raw=raw)
+        sheets = self._sheets[key]
+        return sheets if "" in sheets else {name: sheets[name] for name in choose(list(sheets))}
+
+    def tables(self, file: DataFile, sheets: dict[str, Table], options: ReadOptions, shared: bool) -> list[Table]:
+        if (key := (id(file), options.sheet, options.range, shared)) not in self._tables:
+            self._tables[key] = _tables(file, sheets, options, shared)
+        return list(self._tables[key])
+
+
+def open_tables(
+    files: Sequence[DataFile], options: ReadOptions, further: bool = False, opened: Opened | None = None
+) -> list[Table]:
     """Every table in the files. `further` files need not have all the sheets that the options name."""
     if not files:
         raise InputError("No data file was given.", "paths")
+    opened = opened or Opened()
     tables: list[Table] = []
     seen: dict[bytes, DataFile] = {}
     targets, cells = [], 0
     for file in files:
-        sheets = open_sheets(file, partial(_named, file, options, further), raw=bool(options.range))
+        sheets = opened.sheets(file, options, further, raw=bool(options.range))
         targets += [file.name, _base(file), *sheets, *(f"{file.name}!{name}" for name in sheets)]
         cells += sum(sheet.cells.size for sheet in sheets.values())
         require_cells("the files", cells)
-        found = _tables(file, sheets, options, shared=len(files) > 1)
+        found = opened.tables(file, sheets, options, shared=len(files) > 1)
         if twin := seen.get(file.content):
             beside = twin.path.rpartition("/")[0] == file.path.rpartition("/")[0] and not options.names
             if beside and (words.original(file.stem, [twin.stem]) or words.original(twin.stem, [file.stem])):
@@ -120,7 +147,10 @@ def _guessed(file: DataFile, sheets: dict[str, Table], options: ReadOptions) -> 
         with suppress(InputError):
             bodies[name] = tables_in(sheet, name, options)[0]
     numbered = [name for name, body in bodies.items() if any(map(words.is_replication, body.names))]
-    wanted = [name for name in filled if name in numbered or not _is_aside(name)] or list(filled)
+    lengths = {name: len(body) for name, body in bodies.items()}
+    # Beside long tables, a sheet with one row sums them up.
+    single = [name for name in bodies if lengths[name] == 1 and max(lengths.values()) >= MANY]
+    wanted = [name for name in filled if name in numbered or not (_is_aside(name) or name in single)] or list(filled)
     alike: dict[frozenset[str], list[str]] = {}
     for name in wanted:
         names = bodies[name].names if name in bodies else ()
@@ -129,7 +159,8 @@ def _guessed(file: DataFile, sheets: dict[str, Table], options: ReadOptions) -> 
         wanted = [name for name in filled if any(_is(where.of, name) for where in options.ranges)]
     if not wanted:
         most = max(alike.values(), key=len)
-        ways = [Way("each of these sheets is a system", {"sheet": tuple(most)})] * (len(most) > 1)
+        sure = most == numbered and not words.A_MEASURE.among(most) and not words.SYSTEM.among(bodies[most[0]].names)
+        ways = [Way("each of these sheets is a system", {"sheet": tuple(most)}, sure=sure)] if len(most) > 1 else []
         ways += [Way(f"the replications are on '{name}'", {"sheet": name}) for name in (numbered or list(filled))[:3]]
         cause = f"{file.name} has numbers on more than one of its sheets: {listing(list(filled), len(filled))}."
         raise AmbiguousData(cause, (), "sheet", ways)

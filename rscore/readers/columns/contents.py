@@ -4,12 +4,15 @@ import re
 
 import numpy as np
 
+from rscore.basics.arrays import Ints
 from rscore.readers.common import words
 from rscore.readers.common.codes import levels, whole
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.table import Table
 
 MANY = 10  # a column that counts this far within every run is more likely a patient's number than a setting
+_ADDRESS = re.compile(r"\d{1,3}(?:\.\d{1,3}){3}")  # of a node in a network
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T_]\d\d.*")
 
 
 def is_text(table: Table, column: int) -> bool:
@@ -37,8 +40,10 @@ def names_things(table: Table, column: int) -> bool:
         return False
     own_id = name.lower() == "id" and "replication" in table.from_path  # with no such run, it may number the runs
     if is_text(table, column):
-        label = re.fullmatch(r"(\D+?)[ _#.-]*\d+", str(table.cells[0, column]))
-        return words.says_thing(name) or own_id or bool(label and label[1] in words.THING)
+        label = re.fullmatch(r"(\D+?)[ _#.-]*\d+", first := str(table.cells[0, column]))
+        in_a_run = "replication" in table.from_path and name not in table.from_path and not words.name_systems([first])
+        numbered = bool(label and (label[1] in words.THING or (in_a_run and label[1] not in words.A_MEASURE)))
+        return words.says_thing(name) or own_id or numbered or bool(_ADDRESS.fullmatch(first))
     return (words.says_thing(name) or own_id) and bool(whole(table.values[:, column]).all())
 
 
@@ -70,9 +75,26 @@ def may_identify(table: Table, column: int) -> bool:
     if not table.kinds[:, column].all():
         return False
     values = table.values[:, column]
+    if _says_when_written(table, column):
+        return False
     if is_text(table, column) or table.names[column] in words.CLOCK or whole(values[:1000]).all():
         return True
     return len(np.unique(values[:: len(values) // 20_000 + 1])) <= min(len(values), 20_000) / 2
+
+
+def _says_when_written(table: Table, column: int) -> bool:
+    """Dates that never go back are the computer's. A simulated clock would start again with each run."""
+    if not _MOMENT.fullmatch(str(table.cells[0, column])) or table.names[column] in table.from_path:
+        return False
+    return bool((np.diff(table.codes([column])) >= 0).all()) and len(table.files) == 1
+
+
+def accumulates(table: Table, columns: list[int], runs: Ints) -> bool:
+    """Whether each of the columns goes only one way within a run, as a running total or the best so far does."""
+    order = np.argsort(runs[:10_000], kind="stable")
+    moves = np.diff(table.values[order][:, columns], axis=0)[np.diff(runs[order]) == 0]
+    rises, falls = (moves > 0).sum(axis=0), (moves < 0).sum(axis=0)
+    return bool((np.minimum(rises, falls) == 0).all() and np.count_nonzero(rises + falls > 2 * MANY) > 1)
 
 
 def fluctuates(table: Table, step: int) -> bool:

@@ -86,6 +86,29 @@ def find_key(table: Table, options: ReadOptions) -> Key:
     return Key(sorted(columns), complete, named[:1] or counting[::-1], bool(named), inner)
 
 
+def leading_settings(table: Table, options: ReadOptions) -> list[int]:
+    """Programs write a run's settings before its results: the most first columns that leave groups of one size."""
+    found: list[int] = []
+    columns = keys.system_columns(table, options)
+    groups = table.codes(columns)
+    for column in (c for c, name in enumerate(table.names) if name not in words.INDEX):
+        if not may_identify(table, column) or words.says_counter(table.names[column]):
+            break
+        if levels(finer := table.codes([column], groups)) > levels(groups):
+            columns, groups = [*columns, column], finer
+            if usual_size(groups) > 2:
+                found = sorted(columns)
+        if levels(groups) > len(table) / 2:
+            break
+    return found
+
+
+def usual_size(groups: Ints) -> int:
+    """The number of rows that most groups have, or 0 if they have none in common."""
+    shares = np.bincount(np.bincount(groups)) / levels(groups)
+    return int(np.argmax(shares)) if shares.max() >= _USUAL else 0
+
+
 def settings_of_runs(table: Table, options: ReadOptions) -> list[int]:
     """The columns that tell runs apart in a log: they are of its key, and stay the same from row to row."""
     known = {*keys.system_columns(table, options), *keys.replication_columns(table, options)}

@@ -1,7 +1,7 @@
 """What a path says, by a pattern such as {system}/seed{replication}.csv."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from rscore.basics.errors import InputError
 
@@ -24,13 +24,14 @@ def match(pattern: str, path: str) -> dict[str, str] | None:
     """Each field's text, if the end of the path fits the pattern. The extension may be left out of the pattern."""
     wanted = pattern.replace("\\", "/").removeprefix("./")
     tail = "/".join(path.replace("\\", "/").split("/")[-wanted.count("/") - 1 :])[-_LONGEST_PATH:]
-    parts = [part for part in _FIELD.split(wanted) if part]
+    parts = tuple(part for part in _FIELD.split(wanted) if part)
     texts = [tail] if re.search(r"\.[A-Za-z]\w*$", wanted) else [re.sub(r"\.[A-Za-z]\w*$", "", tail), tail]
     found = (_fitted(parts, text, digits) for text in texts for digits in (True, False))
-    return next((each for each in found if each is not None), None)
+    return next((dict(each) for each in found if each is not None), None)
 
 
-def _fitted(parts: list[str], text: str, digits: bool) -> dict[str, str] | None:
+@lru_cache(maxsize=4096)  # each reading that is tried asks several times
+def _fitted(parts: tuple[str, ...], text: str, digits: bool) -> dict[str, str] | None:
     """A regular expression could take for ever on a pattern from an upload. Here each place is tried once."""
 
     @cache

@@ -26,6 +26,11 @@ def lacking(wanted: Iterable[str], names: Sequence[str]) -> list[str]:
     return [name for name in wanted if name.strip() not in exact and folded[fold(name)] != 1]
 
 
+@lru_cache(maxsize=4096)
+def _letters_and_digits(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
 class Words:
     """A pattern for whole names, blind to case and punctuation: `"MacroRep#" in REPLICATION`."""
 
@@ -33,7 +38,7 @@ class Words:
         self._pattern = re.compile(pattern)
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and bool(self._pattern.fullmatch(re.sub(r"[\W_]+", "", name.casefold())))
+        return isinstance(name, str) and bool(self._pattern.fullmatch(_letters_and_digits(name)))
 
     def among(self, names: Iterable[str]) -> list[int]:
         return [position for position, name in enumerate(names) if name in self]

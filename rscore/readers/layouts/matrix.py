@@ -114,6 +114,9 @@ def _read_matrix(table: Table, measure: str, options: ReadOptions, known: Datase
 
 def _counters(table: Table, options: ReadOptions) -> list[int]:
     counting = None if words.name_systems(table.names) else keys.counting_column(table, options, [])
+    first = table.values[:, 0]
+    if words.says_counter(table.names[0]) and whole(first).all() and len(set(first)) == len(first):
+        counting = 0
     return keys.replication_columns(table, options) or ([] if counting is None else [counting])
 
 

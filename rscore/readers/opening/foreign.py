@@ -35,7 +35,6 @@ _FORMATS = (
     (rb"\x89HDF\r\n|CDF[\x01\x02]", "an HDF5 or NetCDF file", _AS_CSV),
     (rb"MATLAB \d\.\d MAT-file", "a MATLAB file", f"{_AS_CSV}: writetable does"),
     (_R_DATA, "an R data file", f"{_AS_CSV}: write.csv does"),
-    (rb"\x93NUMPY", "a NumPy array", f"{_AS_CSV}: numpy.savetxt does"),
     (rb"\x80[\x02-\x05]", "a Python pickle", _AS_CSV),
     (rb"ARROW1", "an Arrow or Feather file", "Save it as Parquet or as CSV"),
     (rb"%PDF-", "a PDF document", _AS_CSV),
@@ -43,7 +42,6 @@ _FORMATS = (
 # Zip files, by a member's name.
 _MEMBERS = (
     (b"xl/workbook.bin", "a binary Excel workbook (.xlsb)", _AS_XLSX),
-    (b".npy", "a file of NumPy arrays", f"{_AS_CSV}: numpy.savetxt does"),
     (b"word/document.xml", "a Word document", _AS_CSV),
     (b"Index/Document.iwa", "an Apple Numbers document", _AS_XLSX),
 )

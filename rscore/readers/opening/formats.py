@@ -5,10 +5,15 @@ from collections.abc import Callable
 from rscore.readers.common.inputs import DataFile, require_file_size
 from rscore.readers.common.table import Table
 from rscore.readers.opening import text, typed
+from rscore.readers.opening.arrays import is_array_file, read_arrays
 from rscore.readers.opening.foreign import refuse_foreign
 from rscore.readers.opening.large import read_large
 from rscore.readers.opening.nested import is_json, read_json
 from rscore.readers.opening.results import is_scalar_file, read_scalars, read_workbench_archive
+
+
+def is_workbook(file: DataFile) -> bool:
+    return file.content.startswith((b"PK", b"\xd0\xcf"))
 
 
 def open_sheets(file: DataFile, choose: Callable[[list[str]], list[str]] = list, raw: bool = True) -> dict[str, Table]:
@@ -21,6 +26,8 @@ def open_sheets(file: DataFile, choose: Callable[[list[str]], list[str]] = list,
         return {"": read_scalars(file)}
     if file.content.startswith(b"\x1f\x8b") and (saved := read_workbench_archive(file)) is not None:
         return {"": saved}
+    if is_array_file(file):
+        return read_arrays(file, choose)
     refuse_foreign(file)
     if is_json(file):
         return {"": read_json(file)}

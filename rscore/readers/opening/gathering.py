@@ -20,8 +20,9 @@ from rscore.readers.opening.foreign import is_archive
 FileLike = DataFile | str | os.PathLike[str]
 
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".out", ".xlsx", ".xlsm", ".xls", ".parquet", ".sca")
-_IF_MOST = (".json", ".jsonl", ".log", ".res")  # beside as many tables, these are settings and remarks
-_FOREIGN = (".vec", ".tar.gz", ".xml", ".pickle", ".pkl", ".npy", ".npz", ".mat", ".rds", ".rdata", ".h5", ".ods")
+_IF_MOST = (".json", ".jsonl", ".log", ".res", ".npy", ".npz")  # beside as many tables, these are inputs and remarks
+_FOREIGN = (".vec", ".tar.gz", ".xml", ".pickle", ".pkl", ".mat", ".rds", ".rdata", ".h5", ".ods")
+_OWN_ENDING = 3  # so many files with an unknown ending, or none, are a program's results
 _NO_RESULTS = (".", "~$", "__macosx", "readme", "license", "licence", "requirements")
 _FEWER = "Give only the files that the study uses."
 
@@ -84,6 +85,10 @@ def _tables_among(where: str, names: Sequence[str]) -> list[str]:
     # These are refused by name, with the way to get a table from them.
     if foreign := [name for name in names if name.lower().endswith(_FOREIGN)]:
         return [min(foreign)]
+    visible = [name for name in names if _is_table(name, ("",)) and not name.endswith("/")]
+    for ending, count in Counter(PurePosixPath(name).suffix for name in visible).most_common(1):
+        if count >= _OWN_ENDING:
+            return sorted((name for name in visible if PurePosixPath(name).suffix == ending), key=natural_order)
     cause = f"The folder or archive {where} holds no CSV, text, JSON, Excel or Parquet file, to judge by their endings."
     if endings := Counter(filter(None, (PurePosixPath(name).suffix for name in names))).most_common(1):
         cause += f" To read its {endings[0][0]} files, give them by a pattern such as '**/*{endings[0][0]}'."

@@ -29,9 +29,9 @@ def read_xlsx(file: DataFile, choose: Choose) -> dict[str, Table]:
         worksheet.reset_dimensions()  # some writers declare too small a range
         yield from worksheet.iter_rows(values_only=True)
 
-    with _reading(file, "an Excel workbook"):
+    with reading_as(file, "an Excel workbook"):
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-            _require_unpacked(file, sum(member.file_size for member in archive.infolist()))
+            require_unpacked(file, sum(member.file_size for member in archive.infolist()))
         with closing(openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)) as book:
             return _sheets(file, {each.title: rows(each) for each in book.worksheets}, choose)
 
@@ -50,7 +50,7 @@ def read_xls(file: DataFile, choose: Choose) -> dict[str, Table]:
     def rows(name: str) -> CellRows:
         yield from (map(value, row) for row in book.sheet_by_name(name).get_rows())
 
-    with _reading(file, "an Excel workbook"):
+    with reading_as(file, "an Excel workbook"):
         _require_chains_end(xlrd.compdoc.CompDoc(file.content, logfile=io.StringIO()).SSAT)
         book = xlrd.open_workbook(file_contents=file.content, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
         return _sheets(file, {name: rows(name) for name in book.sheet_names()}, choose)
@@ -69,7 +69,7 @@ def _require_chains_end(links: Sequence[int]) -> None:
 def read_parquet(file: DataFile) -> Table:
     import pyarrow.parquet
 
-    with _reading(file, "a Parquet file"):
+    with reading_as(file, "a Parquet file"):
         metadata = pyarrow.parquet.read_metadata(io.BytesIO(file.content))
         # Only the schema and the row groups are asked: a damaged column chunk's metadata aborts the process.
         groups = [metadata.row_group(group) for group in range(metadata.num_row_groups)]
@@ -77,7 +77,7 @@ def read_parquet(file: DataFile) -> Table:
         if lists := [column.path for column in columns if column.max_repetition_level]:
             raise InputError(f"{file.name}, column '{lists[0].split('.')[0]}': each cell holds a list of values.")
         require_cells(file.name, max(metadata.num_rows, sum(group.num_rows for group in groups)) * len(columns))
-        _require_unpacked(file, sum(group.total_byte_size for group in groups))
+        require_unpacked(file, sum(group.total_byte_size for group in groups))
         # Left as dictionaries, repeated strings are not unpacked once for every row.
         strings = [column.path for column in columns if column.physical_type == "BYTE_ARRAY"]
         content = pyarrow.parquet.ParquetFile(io.BytesIO(file.content), read_dictionary=strings)
@@ -143,12 +143,12 @@ def _sheet(file: DataFile, rows: CellRows) -> Table:
     return from_rows(file, flat, widths, lines)
 
 
-def _require_unpacked(file: DataFile, size: int) -> None:
+def require_unpacked(file: DataFile, size: int) -> None:
     size_caps.require(size, size_caps.UNPACKED_BYTES, f"bytes in {file.name} once unpacked", "Save a smaller file.")
 
 
 @contextmanager
-def _reading(file: DataFile, kind: str) -> Iterator[None]:
+def reading_as(file: DataFile, kind: str) -> Iterator[None]:
     """On a damaged file these libraries raise exceptions of every type."""
     try:
         with warnings.catch_warnings():

@@ -8,6 +8,7 @@ import numpy as np
 from rscore.readers.columns import keys
 from rscore.readers.columns.contents import (
     MANY,
+    accumulates,
     fluctuates,
     follows_things,
     holds_results,
@@ -15,14 +16,14 @@ from rscore.readers.columns.contents import (
     may_name_measures,
     names_things,
 )
-from rscore.readers.columns.structure import Key, find_key, restarts
+from rscore.readers.columns.structure import Key, find_key, leading_settings, restarts, usual_size
 from rscore.readers.common import words
 from rscore.readers.common.codes import constant_within, levels
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.questions import Way, quoted
 from rscore.readers.common.table import Table
-from rscore.readers.proposals.objections import follow_each_other
+from rscore.readers.proposals.objections import depend_on, follow_each_other
 
 _MOST_CLASSES = 200
 
@@ -32,7 +33,11 @@ def key_ways(table: Table, options: ReadOptions) -> list[Way]:
     counters = [column for column in key.counters if column != key.inner or not key.named][:2]
     ways = [way for counter in counters for way in _Candidates(table, key, counter).ways()]
     if not key.named:
-        return ways + _Candidates(table, key, None).ways()
+        unnumbered = _Candidates(table, key, None).ways()
+        leading = leading_settings(table, options)
+        if leading and not key.complete and not usual_size(table.codes(key.columns)):
+            unnumbered = _Candidates(table, Key(leading, False, [], False, None), None).ways() + unnumbered
+        return ways + unnumbered
     if key.complete or options.replication or (name := table.names[key.counters[0]]) in table.from_path:
         return ways
     return [*ways, table.ignoring(f"'{name}' does not number the replications", name)]
@@ -50,7 +55,7 @@ class _Candidates:
         self.classes = [c for c in reversed(texts) if levels(table.codes([c])) <= _MOST_CLASSES]
         self.metrics = [column for column in self.classes if may_name_measures(table, column)]
         groups = table.codes(self.settings) if self.settings else table.file
-        self.sizes = np.bincount(groups)
+        self.groups, self.sizes = groups, np.bincount(groups)
         # Nothing is sure that would pool files unasked, or take a column with faulty cells for a setting.
         pools = not table.from_path and not constant_within(table.file, groups)
         faulty = any((table.kinds[:, c] == Kind.TEXT).any() and not is_text(table, c) for c in self.settings)
@@ -61,7 +66,7 @@ class _Candidates:
             self.sure = _is_surely_counter(table, key, counter, self.settings)
 
     def ways(self) -> list[Way]:
-        ways = [*self._within_runs(), *self._row_per_run()]
+        ways = [*self._within_runs(), *self._row_per_run(), *self._over_instances()]
         return self._spread() + ways if self.metrics else ways + self._spread()
 
     def _options(self, system: Sequence[int], **more: Any) -> dict[str, Any]:
@@ -98,15 +103,14 @@ class _Candidates:
         sure = self.sure and self.key.named and not self.metrics
         if inner is not None and not names_things(table, inner):
             name = table.names[inner]
-            sure = sure and self._is_surely_step() and not fluctuates(table, inner)
+            sure = sure and self._is_surely_step()
+            noisy = fluctuates(table, inner)
             rest = [column for column in self.settings if column not in self.things]
             over = f"each run's result is its mean over {quoted(table.names[c] for c in (*self.things, inner))}"
             pooled = [Way(over, self._options(rest, step=name, within="mean"))] if self.things and rest else []
-            return [
-                *pooled,
-                Way(f"each run's result is at its last '{name}'", options | {"step": name}, sure=sure),
-                Way(f"each run's result is its mean over '{name}'", options | {"step": name, "within": "mean"}),
-            ]
+            last = Way(f"each run's result is at its last '{name}'", options | {"step": name}, sure=sure and not noisy)
+            mean = options | {"step": name, "within": "mean"}
+            return [*pooled, last, Way(f"each run's result is its mean over '{name}'", mean, sure=sure and noisy)]
         if self.counter is None:
             if restarts(table) is None:
                 return []
@@ -115,15 +119,36 @@ class _Candidates:
             return []
         elif inner is None:
             sure = sure and len(table) >= MANY * levels(table.codes(self.key.columns, table.file))
+        totals = inner is None and accumulates(table, self._results, table.codes(self.key.columns, table.file))
         return [
-            Way("each run's result is the mean of its rows", options | {"within": "mean"}, sure=sure),
+            Way("each run's result is the mean of its rows", options | {"within": "mean"}, sure=sure and not totals),
             Way("each run's result is the sum of its rows", options | {"within": "sum"}),
-            Way("each run's result is its last row", options | {"within": "last"}),
+            Way("each run's result is its last row", options | {"within": "last"}, sure=sure and totals),
         ]
 
-    def _rows_depend(self) -> bool:
-        results = [c for c in range(self.table.width) if c not in self.key.columns and holds_results(self.table, c)]
-        return follow_each_other(self.table, results, self.table.codes(self.settings))
+    def _over_instances(self) -> list[Way]:
+        """Every algorithm meets the same problems, and what describes a problem is no part of the system."""
+        if self.counter is None or not self.key.complete:
+            return []
+        table, numbers = self.table, self.table.codes([self.counter])
+        columns = [column for column in self.key.columns if column != self.counter]
+        system = [column for column in columns if not constant_within(table.codes([column]), numbers)]
+        if not 0 < len(system) < len(columns):
+            return []
+        names = quoted(table.names[column] for column in system)
+        return [Way(f"only {names} makes the system, and each meets the same cases", self._options(system))]
+
+    @property
+    def _results(self) -> list[int]:
+        return [c for c in range(self.table.width) if c not in self.key.columns and holds_results(self.table, c)]
+
+    def _are_settings(self, columns: Sequence[int]) -> bool:
+        """A column that counts may number runs of many rows each, unless the results depend on it."""
+        table = self.table
+        return all(
+            depend_on(table, self._results, table.codes([c]), table.codes([s for s in self.settings if s != c]))
+            for c in columns
+        )
 
     def _row_per_run(self) -> list[Way]:
         table, inner = self.table, self.inner
@@ -134,9 +159,11 @@ class _Candidates:
             if self.settings:
                 when += f" of its {quoted(table.names[column] for column in self.settings)}"
             # Results never divide the rows into many groups of exactly one size.
-            large = self.sizes[0] >= MANY or len(self.sizes) >= MANY
-            even = self.sizes.min() == self.sizes.max() and large and not self.key.counters and restarts(table) is None
-            sure = self.sound and clear and even and bool(self.settings) and not self._rows_depend()
+            size = usual_size(self.groups)
+            even = size >= MANY or (len(self.sizes) >= MANY and self.sizes.min() == self.sizes.max())
+            sure = self.sound and clear and even and bool(self.settings) and restarts(table) is None
+            sure = sure and self._are_settings(self.key.counters)
+            sure = sure and not follow_each_other(table, self._results, self.groups)
             return [Way(when, self._options(self.settings, layout="plain", **ignored), sure=sure)]
         system = [column for column in self.key.columns if column != self.counter]
         numbers = f"'{table.names[self.counter]}' numbers the replications"

@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from rscore.basics.errors import listing
-from rscore.readers.columns.contents import fluctuates, is_text
+from rscore.readers.columns.contents import MANY, fluctuates, is_text
 from rscore.readers.common import patterns, words
 from rscore.readers.common.codes import distinct
 from rscore.readers.common.dataset import Dataset
@@ -114,35 +115,34 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
     each_system = {"names": paths.pattern(paths.system(None), None, others)}
     stems = [file.stem for file in paths.files]
     # A few files named unlike the runs are left out, with a note. A damaged file of results must not drop out unasked.
-    alone = not others or (
+    alone = all(patterns.match(each_system["names"], file.path) is not None for file in others) or (
         paths.run.says_run and len(own) >= _NEARLY_ALL * len(files) and not any(_numbers_run(file) for file in others)
     )
     # With no header, or under the name of a measure, a file may as well have a column for each system.
     plainly = len(set(stems)) < len(stems) or (
         (any(name[:1].isalpha() and name not in words.INDEX for name in names) or tables[0].width == 1)
-        and not words.A_MEASURE.among(stems)
+        and not any(words.A_MEASURE.among(each.texts) for each in paths.fields)
     )
     labelled = all(is_text(table, 0) and not table.codes([0]).any() for table in tables)  # a name on every row
     plainly |= not names and labelled and len({table.cells[0, 0] for table in tables}) > 1
-    unsettled = any(fluctuates(tables[0], step) for step in words.STEP.among(names)[:1])
+    noisy = any(fluctuates(tables[0], step) for step in words.STEP.among(names)[:1])
+    sure = alone and (one_run or (runs and (paths.run.says_run or paths.run.dated or not paths.run.label)))
     ways = [
-        Way(
-            f"each {which} is one run",
-            each_run,
-            sure=alone
-            and not unsettled
-            and (one_run or (runs and (paths.run.says_run or paths.run.dated or not paths.run.label))),
-        ),
+        Way(f"each {which} is one run", each_run, sure=sure and not noisy),
         Way(f"each {which} is a system", each_system, sure=alone and plainly and not runs and not named),
     ]
     if not runs:
         ways.reverse()
         if not (paths.run.numeric or paths.run.dated or paths.system(paths.run)):
             ways.pop()  # files that differ by a word alone are no runs of one system
-    if unsettled and runs:
-        ways.insert(
-            1, Way(f"each {which} is one run, whose result is the mean of its rows", each_run | {"within": "mean"})
-        )
+    if noisy and runs:
+        when = f"each {which} is one run, whose result is the mean of its rows"
+        ways.insert(1, Way(when, each_run | {"within": "mean"}, sure=sure))
+    if not paths.look_like_runs and (by_folder := paths.pattern_by_folder()):
+        # Names that come again in other folders may be settings.
+        sure = len(set(stems)) == len(stems) and len(own) >= _NEARLY_ALL * len(files) and len(own) >= 2 * MANY
+        way = Way(f"each folder is a system, and each {which} one of its runs", {"names": by_folder}, sure=sure)
+        ways.insert(0 if sure and one_run else 1, replace(way, sure=sure and one_run))
     if runs and not one_run and (system := paths.system(paths.run)):
         when = f"each {which} holds further replications of its system"
         ways.append(Way(when, {"names": paths.pattern(system, None, others)}))

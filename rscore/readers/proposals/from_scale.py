@@ -1,5 +1,6 @@
 """Whether columns are systems. Systems give values of a like size, and measures seldom do."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -46,7 +47,7 @@ def scale_doubt(tables: Sequence[Table], dataset: Dataset) -> AmbiguousData | No
     """Files that were taken for measures may be systems, if they are alike and their columns are not."""
     if dataset.layout not in ("matrix", "system-rows") or len(dataset.measures) < 2:
         return None
-    unnamed = all(name.isdecimal() for name in dataset.systems)
+    unnamed = all(re.fullmatch(r"[VX]?\d+", name) for name in dataset.systems)  # as R and pandas head columns
     sizes = np.abs(dataset.means)
     sizes = np.log(sizes[((sizes > 0) & np.isfinite(sizes)).all(axis=1)])
     if not unnamed or words.A_MEASURE.among(dataset.measures) or not len(sizes):
@@ -54,7 +55,7 @@ def scale_doubt(tables: Sequence[Table], dataset: Dataset) -> AmbiguousData | No
     between_files, between_columns = (np.median(np.ptp(sizes, axis=axis)) for axis in (1, 0))
     unlike = between_columns > max(_ALIKE, 2 * between_files)
     long = max(len(dataset.systems), dataset.counts.max()) >= 2 * _MANY_ROWS and _follow_each_other(dataset)
-    if between_files > _ALIKE or not (unlike or long or dataset.counts.max() == 1):
+    if between_files > _ALIKE or not (unlike or long or _all_alike(dataset) or dataset.counts.max() == 1):
         return None
     sure = bool(between_columns > _UNLIKE) and len(dataset.systems) < 2 * _MANY_ROWS and not long
     return tables[0].ask(
@@ -63,6 +64,14 @@ def scale_doubt(tables: Sequence[Table], dataset: Dataset) -> AmbiguousData | No
         Way("each file is a system, with a replication in each column", {"layout": "measure-rows"}),
         Way("each file is a measure", {"layout": dataset.layout}),
     )
+
+
+def _all_alike(dataset: Dataset) -> bool:
+    """Whether many systems differ no more than replications of one would."""
+    if len(dataset.systems) < 2 * _MANY_ROWS or dataset.counts.min() < 2:
+        return False
+    spreads = np.nanvar(dataset.values, axis=0) / dataset.counts.mean()
+    return bool((np.nanvar(dataset.means, axis=0) < 2 * spreads).all())
 
 
 def _follow_each_other(dataset: Dataset) -> bool:

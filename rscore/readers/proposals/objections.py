@@ -71,10 +71,9 @@ def _doubt_on_system(table: Table, options: ReadOptions, system: list[int]) -> s
     if counters := [table.names[c] for c in system if _counts_runs(table, c)]:
         return f"'{counters[0]}' seems to number replications."
     inner = find_key(table, options).inner
-    if inner is not None and inner in system and table.names[inner] not in (*table.from_path, *_named(table)):
-        things = names_things(table, inner) and table.names[inner] in words.THING
-        if things or levels(table.codes([inner])) >= MANY:
-            return f"'{table.names[inner]}' seems to count the rows within each run."
+    for column in (c for c in system if c == inner and table.names[c] not in (*table.from_path, *_named(table))):
+        if names_things(table, column) or levels(table.codes([column])) >= MANY:
+            return f"'{table.names[column]}' seems to count the rows within each run."
     metrics = [column for column in system if may_name_measures(table, column)]
     if metrics and (table.from_path or any(map(words.says_value, table.names))):
         return f"'{table.names[metrics[0]]}' seems to name the measure."
@@ -129,7 +128,10 @@ def _is_swept(table: Table, column: int, groups: Ints) -> bool:
     shared = levels(groups) > 1 and levels(table.codes([column])) * levels(groups) <= 1.2 * len(table)
     # Under common random numbers, systems share results such as the number of arrivals, and a few may happen to rise.
     planned = len(top) > 6 or np.allclose(np.diff(top), top[1] - top[0]) or all(float(f"{x:.2g}") == x for x in top)
-    return bool(rises.all() and shared and planned and (len(top) > 4 or not whole(top).all() or _is_round(top)))
+    leads = column == 0 and len(top) > 3
+    return bool(
+        rises.all() and shared and planned and (len(top) > 4 or not whole(top).all() or _is_round(top) or leads)
+    )
 
 
 def _is_round(values: Floats) -> bool:
@@ -143,12 +145,16 @@ def _ranks(table: Table, columns: list[int], groups: Ints) -> Floats:
 
 
 def _files_differ(table: Table, groups: Ints, roles: dict[int, str | None]) -> bool:
-    """Whether half the measures or more depend on the file, by Kruskal and Wallis's test within the systems."""
     if len(table.files) == 1 or constant_within(table.file, groups):
         return False
-    ranks = _ranks(table, [column for column, role in roles.items() if role == "measure"], groups)
-    ranks, sizes = ranks[:, ranks.any(axis=0)], np.bincount(table.file)
-    scores = [(np.bincount(table.file, own) ** 2 / sizes).sum() / own.var() for own in ranks.T]
+    return depend_on(table, [column for column, role in roles.items() if role == "measure"], table.file, groups)
+
+
+def depend_on(table: Table, results: list[int], codes: Ints, groups: Ints) -> bool:
+    """Whether half the results or more differ with the codes, by Kruskal and Wallis's test within the groups."""
+    ranks = _ranks(table, results, groups)
+    ranks, sizes = ranks[:, ranks.any(axis=0)], np.bincount(codes)
+    scores = [(np.bincount(codes, own) ** 2 / sizes).sum() / own.var() for own in ranks.T]
     return bool(scores) and bool(np.mean(stats.chi2.sf(scores, len(sizes) - 1) < _BY_CHANCE) >= 0.5)
 
 

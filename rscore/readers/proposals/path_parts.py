@@ -103,6 +103,15 @@ class Paths:
             texts.pop(0)
         return "/".join(texts)
 
+    def pattern_by_folder(self) -> str:
+        """The `names` for a folder for each system, whose files' names only tell runs apart. Empty if it is not so."""
+        sizes = Counter(file.path.rpartition("/")[0] for file in self.files)
+        if len(sizes) < 2 or min(sizes.values()) < 2:
+            return ""
+        # Each folder is taken for a file, so that its name is lined up as a file's is.
+        folders = Paths([DataFile(f"{folder}.x", b"") for folder in sizes])
+        return f"{folders.pattern(folders.system(None), None, ()).removesuffix('.x')}/{{replication}}{self.extension}"
+
     @property
     def look_like_runs(self) -> bool:
         """Whether a part is called a seed or the like, or counts up alike for every system."""
@@ -112,6 +121,11 @@ class Paths:
         crossed = bool(system := self.system(run)) and len(set(self._sizes(system))) == 1
         if run.says_run:
             return bool(system) or words.is_replication(run.label)
+        numbers: dict[tuple[str, ...], set[str]] = {}
+        for position, text in enumerate(run.texts):
+            numbers.setdefault(tuple(each.texts[position] for each in system), set()).add(text)
+        # Some systems may have had more runs than others.
+        crossed |= bool(system) and not run.label and all(Field(list(own)).counts for own in numbers.values())
         like_seeds = not run.label and min(map(len, run.texts)) > 4
         return crossed and (run.counts or like_seeds) and len(set(run.texts)) >= (5 if run.label else 3)
 

@@ -15,7 +15,7 @@ _SECTION = "section"
 _RULE = " \t-=*#_~>|+"
 _SIGN = re.compile(r"\s*(?:\.{3,}\s*[:=]?|=|(?<!\d):|:(?!\d\d))\s*")  # but not the colon of 18:30
 _NUMBER = r"[$€£]?[-+]?(?:\d(?:[\d.,]*\d)?|\.\d+)(?:[eE][-+]?\d+)?(?: ?%)?"
-_WITH_UNIT = re.compile(rf"({_NUMBER})(?:\D*| +\(.*\))")
+_WITH_UNIT = re.compile(rf"({_NUMBER})(?:\D*| +\(.*\)| *(?:±|\+/?-) *{_NUMBER}\D*)")
 _VALUE_AND_LABEL = re.compile(
     rf"({_NUMBER})(?:\D*?[,;|\t])?\s*([^\W\d].*)|([^,;|]+?)\s*[,;|\t]\s*([^\W\d].*)|(?P<word>\S+) (\S+)"
 )
