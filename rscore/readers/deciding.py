@@ -20,6 +20,7 @@ from rscore.readers.common.questions import AmbiguousData, OnlySummaries, Way
 from rscore.readers.common.table import Table, shared_columns, stack
 from rscore.readers.layouts.matrix import crossed_headings
 from rscore.readers.opening import typed
+from rscore.readers.opening.arrays import is_array_file
 from rscore.readers.opening.formats import is_workbook
 from rscore.readers.opening.gathering import unpacked
 from rscore.readers.proposals.from_cells import FEW_FILES, for_every_file, range_ways
@@ -34,6 +35,7 @@ Inputs = Sequence[DataFile] | pd.DataFrame
 Settled = tuple[Dataset, ReadOptions]  # the data, and options that give it with nothing left to decide
 
 _GUESS = ReadOptions()
+_ORIENTATIONS = {"row": "system-rows", "column": "matrix"}
 _MOST_OFFERS, _MOST_STEPS = 8, 4
 _LARGE_BYTES = 10_000_000  # beside the reading of a larger log, only its other statistics are offered
 _MOST_TRIES, _FEWEST_TRIES, _CELLS_TRIED = 40, 6, 20_000_000
@@ -202,7 +204,7 @@ class Reader:
             raise question
         dataset = reading.read(tables, options)
         question = self._doubt(files, tables, options, dataset)
-        if question := question or (things_doubt(first, options, dataset) if dataset.logged else None):
+        if question := question or things_doubt(first, options, dataset):
             self._doubted[repr(options)] = dataset
             raise question
         return replace(dataset, files=len(files), notes=(*notes, *dataset.notes))
@@ -216,6 +218,9 @@ class Reader:
             return AmbiguousData(cause, (), "names")
         if dataset.logged:
             return None
+        if dataset.layout == "matrix" and not options.layout and is_array_file(files[0]) and len(dataset.systems) > 1:
+            ways = [Way(f"each {line} is a system", {"layout": layout}) for line, layout in _ORIENTATIONS.items()]
+            return tables[0].ask(f"{tables[0].name}: an array does not say which way its replications go.", *ways)
         if dataset.layout != "plain":
             return scale_doubt(tables, dataset) if unnamed and not options.layout else None
         if len(dataset.systems) == 1 and not options.given() and crossed_headings(dataset.measures):

@@ -76,7 +76,7 @@ _A_RUN = Words(f"(?:{_RUN}|attempt|execution|repeat|iter|fold|draw|realization|r
 _NUMBERING = Words(_ID)
 THING = Words(
     "(?:patient|customer|client|person|passenger|vehicle|veh|car|truck|ship|agent|entity|job|order|task|packet|parcel"
-    f"|request|call|item|part|user|trip){_ID}"
+    f"|request|call|item|part|user|trip|node|mote|module){_ID}"
 )
 _A_RESULT = Words("(?:score|result|measure|metric|measurement|output|outcome|stat|kpi)(?:name|type)")
 AGENT = Words("agentid")
@@ -108,7 +108,7 @@ _A_REPLICATION = Words(rf"(?:{_REPLICATION}|run|trial|iteration|seed|r)\d+")
 A_RESPONSE = Words(r"(?:y|obs|observation|response|sample)\d+")
 A_MEASURE = Words(
     r"\w*(?:cost|wait|time|util|rate|mean|avg|average|queue|delay|profit|revenue|throughput|length|occ"
-    r"|served|loss|service|stock|transfer)\w*"
+    r"|served|loss|service|stock|transfer|blocked|dropped|latency|makespan|tardiness|fitness)\w*"
 )
 
 _FILLER = r"(?:more|extra|new|next|part|batch|round|runs?|reps?|replications|copy|continued|\d+)"

@@ -21,6 +21,7 @@ from rscore.readers.finding.header import with_unique_names
 from rscore.readers.layouts import filenames
 from rscore.readers.layouts.batch import Batch, Reading, require_systems, side_by_side, without_padding
 from rscore.readers.layouts.plain import factor_levels
+from rscore.readers.opening.arrays import is_array_file
 
 
 def read_measure_rows(tables: Sequence[Table], options: ReadOptions, known: Dataset | None) -> Reading:
@@ -73,6 +74,8 @@ def read_system_rows(tables: Sequence[Table], options: ReadOptions, known: Datas
 
 def _read_systems(table: Table, measure: str, options: ReadOptions, known: Dataset | None) -> tuple[Batch, Table]:
     table = _trimmed(table, options)
+    if is_array_file(table.files[0].whole):  # in a text file, a first column of numbers is the systems' setting
+        table = _with_row_names(table)
     labels = _label_columns(table, options)
     names = table.names or ("",) * table.width
     settings = [c for c in labels if names[c] not in words.INDEX and not words.is_replication(names[c])] or labels

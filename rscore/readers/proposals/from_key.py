@@ -14,6 +14,7 @@ from rscore.readers.columns.contents import (
     holds_results,
     is_text,
     may_name_measures,
+    mean_but_for_totals,
     names_things,
 )
 from rscore.readers.columns.structure import Key, find_key, leading_settings, restarts, usual_size
@@ -109,7 +110,7 @@ class _Candidates:
             over = f"each run's result is its mean over {quoted(table.names[c] for c in (*self.things, inner))}"
             pooled = [Way(over, self._options(rest, step=name, within="mean"))] if self.things and rest else []
             last = Way(f"each run's result is at its last '{name}'", options | {"step": name}, sure=sure and not noisy)
-            mean = options | {"step": name, "within": "mean"}
+            mean = options | {"step": name, "within": mean_but_for_totals(table, inner) if noisy else "mean"}
             return [*pooled, last, Way(f"each run's result is its mean over '{name}'", mean, sure=sure and noisy)]
         if self.counter is None:
             if restarts(table) is None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rscore.basics.errors import listing
-from rscore.readers.columns.contents import MANY, fluctuates, is_text
+from rscore.readers.columns.contents import MANY, fluctuates, is_text, mean_but_for_totals
 from rscore.readers.common import patterns, words
 from rscore.readers.common.codes import distinct
 from rscore.readers.common.dataset import Dataset
@@ -137,7 +137,8 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
             ways.pop()  # files that differ by a word alone are no runs of one system
     if noisy and runs:
         when = f"each {which} is one run, whose result is the mean of its rows"
-        ways.insert(1, Way(when, each_run | {"within": "mean"}, sure=sure))
+        within = mean_but_for_totals(tables[0], words.STEP.among(names)[0])
+        ways.insert(1, Way(when, each_run | {"within": within}, sure=sure))
     if not paths.look_like_runs and (by_folder := paths.pattern_by_folder()):
         # Names that come again in other folders may be settings.
         sure = len(set(stems)) == len(stems) and len(own) >= _NEARLY_ALL * len(files) and len(own) >= 2 * MANY

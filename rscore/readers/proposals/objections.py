@@ -59,7 +59,7 @@ def key_doubt(table: Table, options: ReadOptions, dataset: Dataset) -> Ambiguous
 
 def things_doubt(table: Table, options: ReadOptions, dataset: Dataset) -> AmbiguousData | None:
     """In a log that follows each car from step to step, the cars divide the rows just as a setting would."""
-    if options.system or table.layout:
+    if options.system or table.layout or not (dataset.logged or dataset.layout == "long"):
         return None
     for column, name in enumerate(table.names):
         if dataset.roles.get(name) == "system" and follows_things(table, column):
