@@ -5,7 +5,7 @@ import pytest
 
 from rscore import InputError, RecordedSource
 from rscore.readers import AmbiguousData
-from tests.readers.support import beside, column, file, mean, noted, read, text, workbook
+from tests.readers.support import PLAIN, beside, column, file, mean, noted, read, text, workbook
 
 SYSTEMS = ("fifo", "lifo", "spt")
 NOISE = np.random.default_rng(8).normal(size=(2, 3, 6))
@@ -147,12 +147,19 @@ def test_a_seed_in_both_the_folder_and_the_name_is_no_part_of_the_system():
     assert column(read(given), "wait") == expected("wait")
 
 
-def test_a_folder_of_files_with_an_unknown_ending_gets_a_pattern_that_works(tmp_path):
+@pytest.mark.parametrize("ending", [".dock", ""])
+def test_a_folder_of_several_files_with_an_unknown_ending_is_read(tmp_path, ending):
     for name in SYSTEMS:
-        (tmp_path / f"{name}.dock").write_text(text(numbered(name)))
+        (tmp_path / f"{name}{ending}").write_text(text(numbered(name)))
+    (tmp_path / "plot.png").write_bytes(b"\x89PNG")
+    assert column(RecordedSource.from_files(tmp_path).dataset, "wait") == expected("wait")
+
+
+def test_a_folder_with_one_file_of_an_unknown_ending_gets_a_pattern_that_works(tmp_path):
+    (tmp_path / "runs.dock").write_text(PLAIN)
     with pytest.raises(InputError, match=r"pattern such as '\*\*/\*\.dock'"):
         RecordedSource.from_files(tmp_path)
-    assert column(RecordedSource.from_files(tmp_path / "**/*.dock").dataset, "wait") == expected("wait")
+    assert RecordedSource.from_files(tmp_path / "**/*.dock").dataset.systems == ("A", "B")
 
 
 def test_folders_whose_files_share_most_columns_are_systems_and_not_measures():

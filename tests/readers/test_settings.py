@@ -110,7 +110,7 @@ def test_a_result_that_seldom_varies_divides_no_system():
 
 
 @pytest.mark.parametrize("clock", ["step", "time"])
-def test_a_long_log_that_never_settles_is_asked_about_and_a_running_total_is_not(clock):
+def test_a_long_log_that_never_settles_gives_its_mean_and_a_running_total_its_last_value(clock):
     queues = np.random.default_rng(10).poisson(9, size=(2, 3, 120))
 
     def logs(values):
@@ -118,8 +118,7 @@ def test_a_long_log_that_never_settles_is_asked_about_and_a_running_total_is_not
         return files(**{name: text([[clock, "queue"], *enumerate(own)]) for name, own in runs.items()})
 
     assert column(read(logs(queues.cumsum(axis=2))), "queue")["b"] == queues[1].sum(axis=1).tolist()
-    offered = [column(dataset, "queue").get("b") for dataset in readings(logs(queues))]
-    assert queues[1, :, -1].tolist() in offered and pytest.approx(queues[1].mean(axis=1)) in offered
+    assert column(read(logs(queues)), "queue")["b"] == pytest.approx(queues[1].mean(axis=1))
 
 
 def test_even_groups_are_not_replications_unasked_if_their_rows_follow_each_other():

@@ -76,14 +76,14 @@ def may_identify(table: Table, column: int) -> bool:
     if not table.kinds[:, column].all():
         return False
     values = table.values[:, column]
-    if _says_when_written(table, column):
+    if says_when_written(table, column):
         return False
     if is_text(table, column) or table.names[column] in words.CLOCK or whole(values[:1000]).all():
         return True
     return len(np.unique(values[:: len(values) // 20_000 + 1])) <= min(len(values), 20_000) / 2
 
 
-def _says_when_written(table: Table, column: int) -> bool:
+def says_when_written(table: Table, column: int) -> bool:
     """Dates that never go back are the computer's. A simulated clock would start again with each run."""
     if not _MOMENT.fullmatch(str(table.cells[0, column])) or table.names[column] in table.from_path:
         return False

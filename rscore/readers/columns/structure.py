@@ -6,7 +6,7 @@ import numpy as np
 
 from rscore.basics.arrays import Ints
 from rscore.readers.columns import keys
-from rscore.readers.columns.contents import MANY, is_text, may_identify, names_things
+from rscore.readers.columns.contents import MANY, is_text, may_identify, names_things, says_when_written
 from rscore.readers.common import words
 from rscore.readers.common.codes import combine, constant_within, distinct, firsts, levels, occurrence
 from rscore.readers.common.inputs import ReadOptions
@@ -91,8 +91,10 @@ def leading_settings(table: Table, options: ReadOptions) -> list[int]:
     found: list[int] = []
     columns = keys.system_columns(table, options)
     groups = table.codes(columns)
-    for column in (c for c, name in enumerate(table.names) if name not in words.INDEX):
-        if not may_identify(table, column) or words.says_counter(table.names[column]):
+    for column, name in enumerate(table.names):
+        if name in words.INDEX or says_when_written(table, column):
+            continue
+        if not may_identify(table, column) or words.says_counter(name):
             break
         if levels(finer := table.codes([column], groups)) > levels(groups):
             columns, groups = [*columns, column], finer
@@ -200,9 +202,10 @@ def _is_regular(table: Table, column: int, groups: Ints, finer: Ints, stretches:
         return bool((in_blocks and sizes.min() > 2) or (in_turns and long))
     usual = int(np.argmax(np.bincount(sizes)))
     even = np.mean(sizes == usual) >= _USUAL and (usual > 1 or _counts(table, column))
-    leads = all(may_identify(table, before) for before in range(column))
     exactly = in_turns or (sizes == usual).all()
-    return bool(in_blocks or (exactly and long) or (in_turns and leads) or (even and (leads or usual == 1)))
+    if in_blocks or (exactly and long) or (even and usual == 1):
+        return True
+    return bool(in_turns or even) and all(may_identify(table, before) for before in range(column))
 
 
 def _splits_off_strays(groups: Ints, finer: Ints) -> bool:

@@ -123,21 +123,14 @@ def with_settings(
         suspects = _settings(table, candidates, groups, options)
         if trusted and (len(table) <= MANY or counter is not None):
             suspects = [c for c in suspects if len(table) > MANY or (is_text(table, c) and counter is None)]
-    else:  # the numbers may run on through a setting's values
-        suspects = [c for c in _settings(table, candidates, groups, options) if _in_order(table, c, groups)]
+    else:
+        suspects = []
     if suspects:
         ways = [Way("such rows are of different systems", {"system": _names(table, sorted(system + suspects))})]
         ways += [] if repeated else [Way("such rows are of the same system", {"system": _names(table, system)})]
         same, other = quoted(_names(table, system)), quoted(_names(table, suspects))
         raise table.ask(f"{table.name}: rows with the same {same} differ in {other}.", *ways)
     return system
-
-
-def _in_order(table: Table, column: int, groups: Ints) -> bool:
-    """Whether every group goes up through the same several values, as chance would not have it."""
-    order = np.argsort(groups, kind="stable")
-    moves = np.diff(table.values[order, column])[np.diff(groups[order]) == 0]
-    return bool((moves >= 0).all()) and len(moves) > 2 * MANY and levels(table.codes([column])) > 2
 
 
 def _settings(table: Table, candidates: list[int], groups: Ints, options: ReadOptions) -> list[int]:

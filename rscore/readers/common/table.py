@@ -281,10 +281,12 @@ def from_records(file: DataFile, records: Sequence[Mapping[str, tuple[str, int]]
 
 
 def shared_columns(tables: Sequence[Table]) -> list[str]:
-    """The first table's columns that all have; none, unless they are more than two thirds of every table's."""
+    """The first table's columns that all have; none, unless they are most of them."""
     missing = {name for names in {table.names for table in tables} for name in lacking(tables[0].names, names)}
     shared = [name for name in tables[0].names if name not in missing]
-    return shared if 3 * len(shared) > 2 * max(table.width for table in tables) else []
+    widths = [table.width for table in tables]
+    most = 3 * len(shared) > 2 * max(widths) or (len(shared) > 3 and 2 * len(shared) >= min(widths))
+    return shared if most else []
 
 
 def stack(tables: Sequence[Table]) -> Table:

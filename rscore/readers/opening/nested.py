@@ -56,10 +56,10 @@ class _Flattener:
         self.left_out: set[str] = set()
 
     def rows(self, node: Any, name: str, outermost: bool = False, is_run: bool = False) -> list[Row]:
-        if isinstance(node, dict) and len(node) > 1 and list(node) == list(map(str, range(len(node)))):
-            node = list(node.values())  # as pandas writes a column
-        if isinstance(node, list):
-            items = [{str(n + 1): x for n, x in enumerate(item)} if isinstance(item, list) else item for item in node]
+        if isinstance(node := _as_list(node), list):
+            items = [
+                {str(n + 1): x for n, x in enumerate(i)} if isinstance(i, list) else i for i in map(_as_list, node)
+            ]
             runs = any(map(_has_results, items))
             return [r for item in items for r in self.rows(item, "" if isinstance(item, dict) else name, is_run=runs)]
         if not isinstance(node, dict):
@@ -86,6 +86,13 @@ class _Flattener:
         fitting = [rows for rows in parts.values() if len(rows) in (1, size) and rows]
         require_cells(self._source, size * sum(len(rows[0]) for rows in fitting))
         return [{key: cell for rows in fitting for key, cell in rows[n % len(rows)].items()} for n in range(size)]
+
+
+def _as_list(node: Any) -> Any:
+    """An object whose keys count from 0 is a list, as pandas writes a column."""
+    if isinstance(node, dict) and len(node) > 1 and all(str(n) in node for n in range(len(node))):
+        return [node[str(n)] for n in range(len(node))]
+    return node
 
 
 def _cases(node: dict[str, Any], outermost: bool) -> list[str]:

@@ -24,7 +24,7 @@ from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.questions import Way, quoted
 from rscore.readers.common.table import Table
-from rscore.readers.proposals.objections import depend_on, follow_each_other
+from rscore.readers.proposals.objections import depend_on, follow_each_other, in_blocks
 
 _MOST_CLASSES = 200
 
@@ -163,7 +163,7 @@ class _Candidates:
             size = usual_size(self.groups)
             even = size >= MANY or (len(self.sizes) >= MANY and self.sizes.min() == self.sizes.max())
             sure = self.sound and clear and even and bool(self.settings) and restarts(table) is None
-            sure = sure and self._are_settings(self.key.counters)
+            sure = sure and self._are_settings(self.key.counters) and not in_blocks(table, self._results, self.groups)
             sure = sure and not follow_each_other(table, self._results, self.groups)
             return [Way(when, self._options(self.settings, layout="plain", **ignored), sure=sure)]
         system = [column for column in self.key.columns if column != self.counter]

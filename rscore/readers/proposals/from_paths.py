@@ -123,6 +123,7 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
         (any(name[:1].isalpha() and name not in words.INDEX for name in names) or tables[0].width == 1)
         and not any(words.A_MEASURE.among(each.texts) for each in paths.fields)
     )
+    plainly &= len(words.numbered_columns(names)) < max(MANY, len(names) - 1)  # such columns may be runs
     labelled = all(is_text(table, 0) and not table.codes([0]).any() for table in tables)  # a name on every row
     plainly |= not names and labelled and len({table.cells[0, 0] for table in tables}) > 1
     noisy = any(fluctuates(tables[0], step) for step in words.STEP.among(names)[:1])

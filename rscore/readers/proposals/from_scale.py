@@ -55,11 +55,12 @@ def scale_doubt(tables: Sequence[Table], dataset: Dataset) -> AmbiguousData | No
     between_files, between_columns = (np.median(np.ptp(sizes, axis=axis)) for axis in (1, 0))
     unlike = between_columns > max(_ALIKE, 2 * between_files)
     long = max(len(dataset.systems), dataset.counts.max()) >= 2 * _MANY_ROWS and _follow_each_other(dataset)
-    if between_files > _ALIKE or not (unlike or long or _all_alike(dataset) or dataset.counts.max() == 1):
+    alike = between_files <= _ALIKE and (unlike or _all_alike(dataset) or dataset.counts.max() == 1)
+    if not (alike or long):
         return None
     sure = bool(between_columns > _UNLIKE) and len(dataset.systems) < 2 * _MANY_ROWS and not long
     return tables[0].ask(
-        "The files were taken for measures, but they are alike, as systems would be.",
+        "The files were taken for measures, but they may be systems.",
         Way("each file is a system, with a replication in each row", {"names": "{system}"}, sure=sure),
         Way("each file is a system, with a replication in each column", {"layout": "measure-rows"}),
         Way("each file is a measure", {"layout": dataset.layout}),

@@ -54,6 +54,8 @@ def key_doubt(table: Table, options: ReadOptions, dataset: Dataset) -> Ambiguous
         cause = _doubt_on_rows(table, options, system, counter is not None)
     else:
         cause = None if options.system or len(system) < 2 else _doubt_on_system(table, options, system)
+    if not (cause or options.system or options.measures):
+        cause = _doubt_on_measures(table, options, system, [c for c, role in roles.items() if role == "measure"])
     return table.ask(f"{table.name}: {cause}", field="layout") if cause else None
 
 
@@ -78,6 +80,24 @@ def _doubt_on_system(table: Table, options: ReadOptions, system: list[int]) -> s
     if metrics and (table.from_path or any(map(words.says_value, table.names))):
         return f"'{table.names[metrics[0]]}' seems to name the measure."
     return None
+
+
+def _doubt_on_measures(table: Table, options: ReadOptions, system: list[int], measures: list[int]) -> str | None:
+    """The runs' numbers may go on through a setting's values, so that they do not give it away by repeating."""
+    groups = table.codes(system) if system else table.file
+    for column in in_blocks(table, measures, groups) if len(table) > 2 * MANY else ():
+        if column in find_key(table, options).columns and table.names[column] not in table.outputs:
+            return f"the rows go up through a few values of '{table.names[column]}', so it may be a setting."
+    return None
+
+
+def in_blocks(table: Table, columns: list[int], groups: Ints) -> list[int]:
+    """The columns that go up within each group, and mostly stay at a value for several rows."""
+    order = np.argsort(groups, kind="stable")
+    moves = np.diff(table.values[:, columns][order], axis=0)[np.diff(groups[order]) == 0]
+    rises = (moves > 0).sum(axis=0)
+    found = (moves >= 0).all(axis=0) & (levels(groups) <= rises) & (rises <= len(moves) / 2)
+    return [column for column, each in zip(columns, found, strict=True) if each]
 
 
 def _counts_runs(table: Table, column: int) -> bool:

@@ -28,7 +28,10 @@ class Field:
 
     @property
     def says_run(self) -> bool:
-        return self.numeric and (words.says_counter(self.label) or self.label.lower() in ("episode", "ep"))
+        named = words.says_counter(self.label) or self.label.lower() in ("episode", "ep")
+        # Nobody gives a setting so many digits that are not zeros.
+        seeds = all(text.isdecimal() and len(text.strip("0")) > 5 for text in self.texts)
+        return self.numeric and (named or seeds)
 
     @property
     def counts(self) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rscore.basics.errors import InputError, counted
-from rscore.readers.common.codes import constant_within, firsts
+from rscore.readers.common.codes import constant_within, distinct, firsts, levels
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.origin import Origin
 from rscore.readers.common.table import Table, label
@@ -13,6 +13,7 @@ from rscore.readers.common.words import fold
 from rscore.readers.finding.header import with_header
 
 RUN, STEP = "[run number]", "[step]"
+_MOSTLY_NEW = 0.9  # a few runs may end alike by chance; with more, the same table was pasted twice
 _TOTAL_STEPS = ("[steps]", "[total steps]")
 _DATA_HEADS = ("[all run data]", "[final value]", "[initial & final values]")
 
@@ -53,6 +54,7 @@ def _mark(table: Table) -> Table:
         note = f"{counted(int(stray.sum()), 'row')} with no {RUN} left out, from row {table.lines[stray, 0][0]}."
         table = table.rows(~stray).noting(note)
     table.require_whole_rows()
+    table = _with_batches_numbered(table, run, step)
     others = [column for column in range(table.width) if column not in (run, step)]
     parameters = [column for column in others if column < step]
     if run or not parameters or parameters == others or not _are_settings(table, parameters, run, swept=False):
@@ -60,6 +62,19 @@ def _mark(table: Table) -> Table:
     names = [table.names[column] for column in parameters]
     outputs = tuple(table.names[column] for column in others if column not in parameters)
     return replace(table, layout="netlogo", parameters=tuple(names), outputs=outputs)
+
+
+def _with_batches_numbered(table: Table, run: int, step: int) -> Table:
+    """Where tables of final values were pasted together, every run's number comes again, with other results."""
+    pasted = np.bincount(table.codes([run])).min() > 1 and not distinct(table.codes([run, step]))
+    if not pasted or not (table.values[:, step] > 1).all():
+        return table
+    if levels(table.codes(range(table.width))) < _MOSTLY_NEW * len(table):
+        return table
+    rest = table.columns([column for column in range(table.width) if column != run])
+    table = rest.with_numbers({RUN: np.arange(1.0, len(table) + 1)})
+    order = [*range(run), table.width - 1, *range(run, table.width - 1)]
+    return table.columns(order).noting(f"each {RUN} comes again with other results, so each row is read as a run.")
 
 
 def _are_settings(table: Table, columns: list[int], run: int, swept: bool) -> bool:
