@@ -229,7 +229,8 @@ class Reader:
                 Way("they are all measures of one system", {"layout": "plain"}),
             ]
             return tables[0].ask(f"{tables[0].name}: the headings seem to name both systems and measures.", *ways)
-        several = len(tables) > 1 and not (options.names or options.sheet or options.range)
+        sheets = len(tables) > len(files) == 1 and not (options.sheet or options.range)
+        several = unnamed or sheets
         by_file = several and "system" not in dataset.roles.values() and not (options.layout or options.measures)
         if by_file and (way := matrix_way(tables)):
             ways = [way, Way("each file is a system", {"layout": "plain"})]

@@ -100,7 +100,8 @@ def read(tables: list[Table], options: ReadOptions) -> Dataset:
         dataset = extend(dataset, reading, new_systems=True)
     for reading in _readings(later, options, dataset):
         dataset = extend(dataset, reading, new_systems=False)
-    if dataset.counts.max() == 1 and not dataset.numbered and dataset.layout != "matrix":
+    numbered = dataset.numbered and (len(dataset.systems) < 3 or len(set(dataset.replication)) < len(dataset.systems))
+    if dataset.counts.max() == 1 and not numbered and dataset.layout != "matrix":
         raise _one_run_each(tables[0], first)
     for design in designs:
         dataset = with_design(dataset, design)
@@ -190,7 +191,10 @@ def _are_other_measures(readings: Sequence[Reading]) -> bool:
     if len(readings) < 2 or any(len(reading.batches) > 1 or not _system_columns(reading) for reading in readings):
         return False
     measures = [words.fold(measure) for reading in readings for measure in reading.batches[0].measures]
-    return len(set(measures)) == len(measures) and len({frozenset(r.batches[0].systems) for r in readings}) == 1
+    runs = [set(() if (own := r.batches[0].replication) is None else own.tolist()) for r in readings]
+    same_runs = 2 * len(set.intersection(*runs)) >= max(map(len, runs)) or not all(runs)
+    same_systems = len({frozenset(reading.batches[0].systems) for reading in readings}) == 1
+    return len(set(measures)) == len(measures) and same_systems and same_runs
 
 
 def _readings(

@@ -1,13 +1,16 @@
 """Studies as programs write them: settings apart from results, folders of runs, and things within a run."""
 
+import bz2
+import gzip
 import json
+import lzma
 
 import numpy as np
 import pytest
 
 from rscore import InputError, RecordedSource
 from rscore.readers import AmbiguousData
-from tests.readers.support import column, file, files, noted, read, text, workbook
+from tests.readers.support import PLAIN, assert_same, column, file, files, noted, read, text, workbook
 
 NOISE = np.random.default_rng(2).normal(size=(6, 30, 4)).round(5)
 
@@ -76,8 +79,8 @@ def test_what_describes_a_problem_can_be_kept_out_of_the_system():
     sizes = np.repeat(["small", "large"], 6)
     rows = [[n + 1, name, sizes[n], NOISE[s, n, 0]] for n in range(12) for s, name in enumerate(("tabu", "bees"))]
     table = text([["Instance", "Algorithm", "Size", "Objective"], *rows])
-    source = RecordedSource.from_files([file(table)])
-    assert NOISE[:2, :12, 0].tolist() in [values(way.gives, "Objective") for way in source.other_readings]
+    others = [way.gives for way in RecordedSource.from_files([file(table)]).other_readings]
+    assert NOISE[:2, :12, 0].tolist() in [values(each, "Objective") for each in others if "Objective" in each.measures]
 
 
 @pytest.mark.parametrize(("heading", "label"), [("agv_id", "{}"), ("FlowSrc", "192.168.1.{}"), ("module", "cell[{}]")])
@@ -174,3 +177,88 @@ def test_a_printed_mean_is_read_without_its_spread():
 def test_json_keys_that_count_are_rows_and_columns_in_any_order():
     matrix = {str(n): {str(s): NOISE[s, n, 0] for s in (1, 0)} for n in (2, 0, 1)}
     assert values(read([file(json.dumps(matrix), "wait.json")], layout="matrix"), "wait") == NOISE[:2, :3, 0].tolist()
+
+
+def offered(given):
+    with pytest.raises(AmbiguousData) as asked:
+        read(given)
+    return [way.gives for way in asked.value.ways]
+
+
+def test_workbooks_with_a_sheet_for_each_measure_are_not_pooled():
+    def book(load):
+        sizes = {"sum": 1000, "tardy": 1}
+        rows = 9 + load + NOISE[load, :, :3]
+        return workbook(**{name: [["FIFO", "ATC", "EDD"], *(size * rows).tolist()] for name, size in sizes.items()})
+
+    found = offered([file(book(0), "low.xlsx"), file(book(1), "high.xlsx")])
+    (crossed,) = [each for each in found if each.outline == "6 systems with 30 replications each of sum and tardy"]
+    assert column(crossed, "tardy")["high, ATC"] == pytest.approx(10 + NOISE[1, :, 1])
+
+
+def test_a_row_for_each_problem_and_a_file_for_each_algorithm():
+    def table(algorithm):
+        return text([["instance", *range(6)], *([f"ta{n}.txt", *NOISE[algorithm, :6, n]] for n in range(3))])
+
+    found = [values(each, "value") for each in offered(files(ants=table(0), tabu=table(1))) if len(each.systems) == 6]
+    assert [NOISE[s, :6, n].tolist() for s in range(2) for n in range(3)] in found
+
+
+def test_files_of_rows_that_follow_each_other_are_runs_of_their_folders_system():
+    walks = np.random.default_rng(5).normal(size=(2, 10, 80)).cumsum(axis=2)
+    given = [
+        file(text([["level", "peak"], *zip(walks[s, n], 2 * walks[s, n], strict=True)]), f"{name}/res{7 * n + s}.0.csv")
+        for s, name in enumerate(("slow", "fast"))
+        for n in range(10)
+    ]
+    assert np.sort(values(read(given), "level")) == pytest.approx(np.sort(walks.mean(axis=2)))
+
+
+def test_a_column_called_run_that_never_changes_numbers_nothing():
+    rows = [[door, 150, x] for s, door in enumerate((0.6, 1.2, 1.8)) for x in NOISE[s, :, 0]]
+    assert values(read(text([["door", "Run", "flow"], *rows])), "flow") == NOISE[:3, :, 0].tolist()
+
+
+def test_a_flag_that_evens_out_the_groups_is_a_setting():
+    designs = [(app, flag) for app in range(0, 120, 20) for flag in ("false", "true") if app or flag == "false"]
+    rng = np.random.default_rng(6)
+    rows = [[*design, rng.normal()] for design in designs for _ in range(10)]
+    table = text([["app", "priority", "deaths"], *(rows[n] for n in rng.permutation(len(rows)))])
+    assert read(table).counts.tolist() == [10] * 11
+
+
+def test_a_word_that_divides_the_rows_very_unevenly_may_be_a_result():
+    winners = ["random"] * 25 + ["window"] * 4 + ["aisle"]
+    with pytest.raises(AmbiguousData, match="may be a result"):
+        read(text([["random", "window", "best"], *([*NOISE[0, n, :2], name] for n, name in enumerate(winners))]))
+
+
+def test_one_numbered_run_of_each_system_is_refused():
+    with pytest.raises(InputError, match="only one row or run for each system"):
+        read(text([["run", "scenario", "wait"], *([n + 1, f"plan {n}", NOISE[0, n, 0]] for n in range(5))]))
+
+
+def test_files_of_other_runs_are_not_joined_as_other_measures():
+    def table(name, first):
+        return text([["system", "seed", name], *([s, first + n, NOISE[0, n, 0]] for s in "ab" for n in range(5))])
+
+    with pytest.raises(InputError, match="has no values of"):
+        read(files(one=table("Occupancy", 0), two=table("ChannelOccupancy", 4)))
+
+
+def test_ema_results_with_no_policy_are_a_system_for_each_file():
+    def table(system):
+        rows = [[NOISE[5, n, 0], n, "None", "model", NOISE[system, n, 0]] for n in range(6)]
+        return text([["demand", "scenario", "policy", "model", "speed"], *rows])
+
+    dataset = read(files(guided=table(0), free=table(1)))
+    assert column(dataset, "speed") == {"guided": NOISE[0, :6, 0].tolist(), "free": NOISE[1, :6, 0].tolist()}
+
+
+@pytest.mark.parametrize(("ending", "module"), [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
+def test_a_compressed_table_is_read_and_a_damaged_one_is_named(tmp_path, ending, module):
+    packed = module.compress(PLAIN.encode())
+    (tmp_path / f"runs.csv.{ending}").write_bytes(packed)
+    assert_same(RecordedSource.from_files(tmp_path).dataset, read(PLAIN))
+    with pytest.raises(InputError, match=f"runs.csv.{ending} cannot be unpacked"):
+        read([file(packed[:-9], f"runs.csv.{ending}")])

@@ -27,6 +27,7 @@ def system_columns(table: Table, options: ReadOptions) -> list[int]:
     if by_parameters or (table.having("system") and not table.from_path):
         return declared
     named = words.PLAIN_SYSTEM.among(table.names)[:1] or words.SYSTEM.among(table.names)
+    taken.update(table.having("ignored"), table.having("replication"))
     if declared:  # by the paths; the files' own columns may divide those systems
         own = [c for c in (*words.SYSTEM.among(table.names), *range(table.width)) if c not in (*taken, *declared)]
         own = [c for c in own if table.names[c].removesuffix(" in file") in words.SYSTEM]
@@ -113,7 +114,7 @@ def numbering(table: Table, column: int) -> Floats:
     if kinds[0] != Kind.TEXT or (kinds >= Kind.NUMBER).any():
         return np.where(whole(values) & (kinds != Kind.FLAG), values, np.nan)
     codes, names = table.labels(column)
-    parts = [re.fullmatch(r"(\D+)(\d{1,15})", words.fold(name)) for name in names]
+    parts = [re.fullmatch(r"(\D+)(\d{1,15})\]?", words.fold(name)) for name in names]
     numbers = [float(part[2]) if part and parts[0] and part[1] == parts[0][1] else np.nan for part in parts]
     return np.array(numbers)[codes]
 

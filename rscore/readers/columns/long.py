@@ -28,12 +28,13 @@ def lengthen(table: Table) -> Table:
     if not (several or words.name_replications([table.names[c] for c in columns])) or table.outputs:
         return table
     labels = [c for c in range(columns[0]) if table.names[c] not in words.STATISTIC]
+    labels += [c for c, name in enumerate(table.names) if name in table.from_path and c not in labels]
     named = [table.names[column] for column in labels]
-    after = [name for c, name in enumerate(table.names) if c > columns[0] and c not in columns]
+    after = [name for c, name in enumerate(table.names) if c > columns[0] and c not in (*columns, *labels)]
     if any(map(words.is_replication, named)) or not all(map(words.is_summary, after)):
         return table
     series = bool(words.CLOCK.among(name for name in named if name != "T")) and len(table) >= MANY
-    labelled = len(labels) > 1 and (words.SYSTEM.among(named) or words.MEASURE.among(named))
+    labelled = len(labels) > 1 and (words.SYSTEM.among(named) or words.MEASURE.among(named) or table.from_path)
     if not labels or not (several or series or labelled):
         return table
     require_cells(table.name, len(table) * len(columns) * (len(labels) + 2))
@@ -51,7 +52,7 @@ def lengthen(table: Table) -> Table:
         added[:, 0], added[:, 1] = counter, source[rows, np.array(columns)[picked]]
         arrays[field] = np.hstack([getattr(long, field), added])
     arrays["lines"][:, -2] = arrays["lines"][:, -1]
-    value = "value" if several or series or words.MEASURE.among(named) else table.stem
+    value = "value" if several or series or table.from_path or words.MEASURE.among(named) else table.stem
     long = replace(long, names=(*named, "replication", value), origin=Origin(), **arrays)
     if several:
         long = long.with_columns(["measure"], np.array(list(measured.values()), dtype=object)[picked, None])

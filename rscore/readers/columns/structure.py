@@ -89,7 +89,8 @@ def find_key(table: Table, options: ReadOptions) -> Key:
 def leading_settings(table: Table, options: ReadOptions) -> list[int]:
     """Programs write a run's settings before its results: the most first columns that leave groups of one size."""
     found: list[int] = []
-    columns = keys.system_columns(table, options)
+    # What is called a scenario may be the random instance of one run.
+    columns = [c for c in keys.system_columns(table, options) if levels(table.codes([c])) <= len(table) / 3]
     groups = table.codes(columns)
     for column, name in enumerate(table.names):
         if name in words.INDEX or says_when_written(table, column):
@@ -191,6 +192,8 @@ def _is_regular(table: Table, column: int, groups: Ints, finer: Ints, stretches:
             return True
     elif is_text(table, column) and not is_log:
         return True
+    if len(sizes) >= MANY and sizes.min() == sizes.max() > 4 and np.ptp(np.bincount(groups)) > 0:
+        return True  # no result would make uneven groups even
     if not is_log and _splits_off_strays(groups, finer):
         return False
     order = np.argsort(groups, kind="stable")

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A name without its letter case and stray spaces."""
     return " ".join(name.casefold().split())
@@ -65,12 +66,12 @@ REPLICATIONS = (Words(f"(?:{_REPLICATION}){_ID}"), Words(f"(?:iteration|trial){_
 ITERATION = Words(f"iter(?:ation)?{_ID}")  # a replication in Mesa, and a step in an optimiser
 STEP = Words("step|tick|ticks|timestep")
 CLOCK = Words(
-    "(?:sim|simulation|simulated|model)?(?:time|clock)(?:s|secs?|seconds|mins?|minutes|h|hrs?|hours|days)?"
-    "|step|ticks?|timestep|t|period|minute|hour|day|week|month|year|date|datetime|timestamp|steps|timesteps"
+    "(?:sim|simulation|simulated|model)?(?:time|clock|timestamps?)(?:s|secs?|seconds|mins?|minutes|h|hrs?|hours|days)?"
+    "|step|ticks?|timestep|t|period|minute|hour|day|week|month|year|date|datetime|steps|timesteps"
     "|epoch|episode|generation|gen|round|evals|evaluations|frame|tiempo|temps|zeit|d[ií]a|jour|a[nñ]o|jahr"
 )
 # These may name other things too, so they are counters only if they count.
-_RUN = "simulation|sim|sample|experiment|test|rodada|corrida|lauf|durchlauf|essai"
+_RUN = "simulation|sim|sample|experiment|exp|test|rodada|corrida|lauf|durchlauf|essai"
 A_COUNTER = Words(f"(?:{_RUN}|n|){_ID}")
 _A_RUN = Words(f"(?:{_RUN}|attempt|execution|repeat|iter|fold|draw|realization|realisation){_ID}")
 _NUMBERING = Words(_ID)
@@ -79,6 +80,7 @@ THING = Words(
     f"|request|call|item|part|user|trip|node|mote|module){_ID}"
 )
 _A_RESULT = Words("(?:score|result|measure|metric|measurement|output|outcome|stat|kpi)(?:name|type)")
+PROBLEM = Words(f"(?:instance|problem|benchmark|function|dataset){_ID}")  # on which an algorithm is tried
 AGENT = Words("agentid")
 MEASURE = Words("(?:measure|metric|response|variable|kpi|output|indicator|statistic|stat|dataitem)(?:name)?|name|key")
 VALUE = Words("value|values|val|result|observation")

@@ -9,7 +9,7 @@ import numpy as np
 
 from rscore.basics.errors import InputError
 from rscore.readers.common import words
-from rscore.readers.common.codes import counts_up
+from rscore.readers.common.codes import counts_up, whole
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.ranges import Range
 from rscore.readers.common.table import Table, label
@@ -91,6 +91,8 @@ def _heads_with_numbers(table: Table, row: int) -> bool:
     if not len(below) or corner in below.cells[:, 0]:
         return False
     counter = below.values[below.kinds[:, 0] >= Kind.NUMBER, 0]
+    if table.kinds[row, 0] == Kind.TEXT and table.width > 3 and counts_up(table.values[row, 1:]):
+        return not whole(below.values[:, 1:]).all() or table.width > 5  # "instance,0,1,2,..." numbers the runs
     if corner == "":
         return counts_up(counter) or bool((below.kinds[:, 0] == Kind.TEXT).all())
     named = table.kinds[row, 0] == Kind.TEXT and below.kinds[0, 0] >= Kind.NUMBER and not words.is_summary(corner)

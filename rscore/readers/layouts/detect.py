@@ -112,7 +112,7 @@ def _by_row_labels(table: Table, column: int, stems: Sequence[str]) -> str:
         return "measure-rows"
     if words.share(stems, words.A_MEASURE) > 0.5:
         return "system-rows"
-    if len(stems) > 1:
+    if len(stems) > 1 and corner not in words.PROBLEM:
         return "measure-rows"
     raise table.ask(
         f"{table.name} has a column per replication, but its rows may be measures or systems.",

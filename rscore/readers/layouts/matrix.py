@@ -22,6 +22,8 @@ from rscore.readers.layouts.batch import Batch, Reading, require_systems, side_b
 
 
 def read_matrices(tables: Sequence[Table], options: ReadOptions, known: Dataset | None) -> Reading:
+    if tables[0].from_path and "replication" not in tables[0].from_path:
+        return _by_path(tables, options, known)
     if len(tables) == 1:
         tables = _one_for_each_measure(tables[0])
     rounds, notes = filenames.measure_rounds([table.files[0] for table in tables], known.measures if known else ())
@@ -46,6 +48,24 @@ def read_matrices(tables: Sequence[Table], options: ReadOptions, known: Dataset 
         if not known and len(batches) == 1 and (empty := set(joined.systems) - set(batches[0].systems)):
             notes.append(f"Left out, since their columns are empty: system {listing(sorted(empty))}.")
     return Reading("matrix", batches, notes)
+
+
+def _by_path(tables: Sequence[Table], options: ReadOptions, known: Dataset | None) -> Reading:
+    """A system is a column under one setting, which the path names. A workbook's sheets are the measures."""
+    groups: dict[str, list[Table]] = {}
+    for table in tables:
+        said = [table.names.index(name) for name in table.from_path]
+        file, rest = table.files[0], table.columns([column for column in range(table.width) if column not in said])
+        measure = Part(file.name, b"", file.whole, "value" if file is file.whole else file.stem)
+        rest = replace(rest, files=(measure,), from_path=(), outputs=())
+        groups.setdefault(keys.system_names(table, said)[1][0], []).append(rest)
+    readings = {setting: read_matrices(own, options, known) for setting, own in groups.items()}
+    batches = [
+        replace(batch, systems=tuple(f"{setting}, {name}" for name in batch.systems))
+        for setting, reading in readings.items()
+        for batch in reading.batches
+    ]
+    return Reading("matrix", batches, [note for reading in readings.values() for note in reading.notes])
 
 
 def crossed_headings(names: Sequence[str]) -> dict[str, dict[str, str]]:

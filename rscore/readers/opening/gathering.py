@@ -1,15 +1,20 @@
 """The files that a folder, a pattern or a zip archive stands for."""
 
+import bz2
 import glob
+import gzip
 import io
+import lzma
 import os
 import zipfile
+import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from rscore.basics import size_caps
 from rscore.basics.errors import InputError
@@ -22,6 +27,7 @@ FileLike = DataFile | str | os.PathLike[str]
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".out", ".xlsx", ".xlsm", ".xls", ".parquet", ".sca")
 _IF_MOST = (".json", ".jsonl", ".log", ".res", ".npy", ".npz")  # beside as many tables, these are inputs and remarks
 _FOREIGN = (".vec", ".tar.gz", ".xml", ".pickle", ".pkl", ".mat", ".rds", ".rdata", ".h5", ".ods")
+_COMPRESSIONS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _OWN_ENDING = 3  # so many files with an unknown ending, or none, are a program's results
 _NO_RESULTS = (".", "~$", "__macosx", "readme", "license", "licence", "requirements")
 _FEWER = "Give only the files that the study uses."
@@ -98,7 +104,7 @@ def _tables_among(where: str, names: Sequence[str]) -> list[str]:
 def _is_table(name: str, endings: tuple[str, ...] = _TABLES) -> bool:
     parts = name.lower().replace("\\", "/").split("/")
     hidden = any(part.startswith(_NO_RESULTS) for part in parts if part not in (".", ".."))
-    return parts[-1].endswith(endings) and not hidden
+    return _without_compression(parts[-1]).endswith(endings) and not hidden
 
 
 def from_upload(files: Sequence[DataFile]) -> list[DataFile]:
@@ -130,8 +136,29 @@ def unpacked(files: Iterable[DataFile]) -> list[DataFile]:
     """Each archive gives way to its tables. They stay in memory, so a member's name is only ever a label."""
     found: list[DataFile] = []
     for file in files:
-        found += _members(file, found) if is_archive(file) else [file]
+        for each in _members(file, found) if is_archive(file) else [file]:
+            found.append(_decompressed(each, found))
     return found
+
+
+def _without_compression(name: str) -> str:
+    stem, dot, ending = name.rpartition(".")
+    return stem if dot + ending.lower() in _COMPRESSIONS else name
+
+
+def _decompressed(file: DataFile, earlier: Sequence[DataFile]) -> DataFile:
+    """A table such as runs.csv.gz, as runs.csv. Any other file stays as it is."""
+    name = _without_compression(file.name)
+    if name == file.name or not name.lower().endswith(_TABLES + _IF_MOST):
+        return file
+    try:
+        with _COMPRESSIONS[file.name[len(name) :].lower()](io.BytesIO(file.content)) as stream:
+            content = stream.read(size_caps.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"{file.name} cannot be unpacked: it is damaged, or not packed as its name says.") from error
+    require_file_size(f"{file.name} once unpacked", len(content))
+    _require_room("the files once unpacked", len(earlier) + 1, len(content) + sum(len(f.content) for f in earlier))
+    return replace(file, name=name, content=content)
 
 
 def _members(file: DataFile, earlier: Sequence[DataFile]) -> list[DataFile]:

@@ -1,6 +1,7 @@
 """The readings that a table's key allows. Names only put them in order, and say whether one is clearly right."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,12 +37,15 @@ def key_ways(table: Table, options: ReadOptions) -> list[Way]:
     if not key.named:
         unnumbered = _Candidates(table, key, None).ways()
         leading = leading_settings(table, options)
-        if leading and not key.complete and not usual_size(table.codes(key.columns)):
-            unnumbered = _Candidates(table, Key(leading, False, [], False, None), None).ways() + unnumbered
+        if leading and not key.counters and usual_size(table.codes(key.columns)) < 3:
+            first = _Candidates(table, Key(leading, False, [], False, None), None).ways()
+            # Where the key tells every row apart, there may be no replications at all.
+            unnumbered = [replace(way, sure=way.sure and not key.complete) for way in first] + unnumbered
         return ways + unnumbered
     if key.complete or options.replication or (name := table.names[key.counters[0]]) in table.from_path:
         return ways
-    return [*ways, table.ignoring(f"'{name}' does not number the replications", name)]
+    constant = constant_within(table.codes(key.counters[:1]), table.file)
+    return [*ways, replace(table.ignoring(f"'{name}' does not number the replications", name), sure=constant)]
 
 
 class _Candidates:

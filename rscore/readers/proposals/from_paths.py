@@ -13,6 +13,7 @@ from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import DataFile
 from rscore.readers.common.questions import Way
 from rscore.readers.common.table import Table, shared_columns
+from rscore.readers.proposals.objections import follow_each_other
 from rscore.readers.proposals.path_parts import Paths
 
 _MOST_KINDS = 4  # of file in one folder, for which readings are offered
@@ -126,6 +127,7 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
     plainly &= len(words.numbered_columns(names)) < max(MANY, len(names) - 1)  # such columns may be runs
     labelled = all(is_text(table, 0) and not table.codes([0]).any() for table in tables)  # a name on every row
     plainly |= not names and labelled and len({table.cells[0, 0] for table in tables}) > 1
+    plainly &= len(tables) == len(own) or numbered  # a workbook's sheets may be measures
     noisy = any(fluctuates(tables[0], step) for step in words.STEP.among(names)[:1])
     sure = alone and (one_run or (runs and (paths.run.says_run or paths.run.dated or not paths.run.label)))
     ways = [
@@ -144,13 +146,24 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
         # Names that come again in other folders may be settings.
         sure = len(set(stems)) == len(stems) and len(own) >= _NEARLY_ALL * len(files) and len(own) >= 2 * MANY
         way = Way(f"each folder is a system, and each {which} one of its runs", {"names": by_folder}, sure=sure)
-        ways.insert(0 if sure and one_run else 1, replace(way, sure=sure and one_run))
+        if not one_run and _is_one_run(tables[-1]):
+            ways.insert(0, replace(way, options={"names": by_folder, "within": "mean"}))
+        else:
+            ways.insert(0 if sure and one_run else 1, replace(way, sure=sure and one_run))
     if runs and not one_run and (system := paths.system(paths.run)):
         when = f"each {which} holds further replications of its system"
         ways.append(Way(when, {"names": paths.pattern(system, None, others)}))
+    if not (runs or named or words.A_MEASURE.among(names)) and tables[0].width > 2:
+        ways.append(Way(f"each column of each {which} is a system", each_system | {"layout": "matrix"}))
     if others or named or len(set(stems)) < len(stems):
         ways.append(Way("the folders and the files' names say nothing", {"names": paths.pattern([], None, others)}))
     return ways
+
+
+def _is_one_run(table: Table) -> bool:
+    """Whether nothing numbers a file's rows as runs, and they follow each other as those of one run do."""
+    results = [column for column in range(table.width) if not is_text(table, column)]
+    return not any(map(words.says_counter, table.names)) and follow_each_other(table, results, table.codes([]))
 
 
 def path_doubt(files: Sequence[DataFile], tables: Sequence[Table], dataset: Dataset, laid_out: bool) -> str | None:
@@ -175,6 +188,8 @@ def path_doubt(files: Sequence[DataFile], tables: Sequence[Table], dataset: Data
     if (by_file or dataset.counts.max() > len(files)) and not counted and paths.look_like_runs:
         return f"The paths seem to number runs, as in {files[0].name}."
     first, last = tables[0], tables[-1]
+    if by_file and not counter and paths.pattern_by_folder() and _is_one_run(last):
+        return f"The rows of {last.name} follow each other, so each file may be one run."
     if by_file and not counter and paths.run and paths.run.numeric and first.names == last.names:
         for column in (c for c in range(len(first.names)) if is_text(first, c) and len(first) > 1):
             if sorted(first.labels(column)[1]) == sorted(last.labels(column)[1]) and distinct(first.codes([column])):

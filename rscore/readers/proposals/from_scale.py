@@ -40,7 +40,8 @@ def matrix_way(tables: Sequence[Table]) -> Way | None:
         return Way("each column is a system", options, sure=True) if sure else None
     if between_files < max(_ALIKE, 2 * between_columns) or words.share(headings[0], words.A_MEASURE) >= 0.5:
         return None
-    return Way(when, options, sure=bool(between_files > _UNLIKE and between_columns < _ALIKE))
+    pools = len({table.stem for table in tables}) < len(tables)  # sheets of one name, in several workbooks
+    return Way(when, options, sure=bool(between_files > _UNLIKE and between_columns < _ALIKE) and not pools)
 
 
 def scale_doubt(tables: Sequence[Table], dataset: Dataset) -> AmbiguousData | None:

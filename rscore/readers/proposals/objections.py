@@ -14,7 +14,7 @@ from rscore.readers.columns.contents import (
     may_name_measures,
     names_things,
 )
-from rscore.readers.columns.structure import find_key
+from rscore.readers.columns.structure import find_key, usual_size
 from rscore.readers.common import words
 from rscore.readers.common.codes import constant_within, counts_up, distinct, levels, whole
 from rscore.readers.common.dataset import Dataset
@@ -23,6 +23,7 @@ from rscore.readers.common.questions import AmbiguousData
 from rscore.readers.common.table import Table
 
 _BEYOND_DOUBT = 6**2  # a rank correlation of six standard errors
+_UNEVEN = 20  # times as many rows for one system as for another
 _BY_CHANCE = 1e-6
 
 
@@ -125,6 +126,9 @@ def _doubt_on_rows(table: Table, options: ReadOptions, system: list[int], counte
         repeats = not counted and words.says_counter(name) and levels(table.codes([column], groups)) <= len(table) / 2
         if repeats and column in find_key(table, options).counters:
             return f"'{name}' seems to number runs that have several rows each."
+    guessed = bool(system) and not (options.system or counted or table.from_path or _named(table))
+    if guessed and (sizes := np.bincount(groups)).max() > _UNEVEN * sizes.min() and not usual_size(groups):
+        return f"'{table.names[system[-1]]}' divides the rows so unevenly that it may be a result."
     results = [c for c in range(table.width) if c not in system and holds_results(table, c)]
     for column in (c for c in results if table.names[c] not in options.measures and _is_swept(table, c, groups)):
         name, others = table.names[column], [c for c in results if c != column]

@@ -49,11 +49,13 @@ def read(table: Table) -> Table:
     names, groups, inputs = table.names, table.codes(system), _uncertainties(table, scenario)
     steady = [c for c in range(table.width) if c not in system and constant_within(table.codes([c]), groups)]
     after = [c for c in range(scenario + 1, table.width) if c not in system and names[c] not in words.INDEX]
-    if set(after).difference(steady, inputs):  # as the workbench has them: the inputs first, whatever they go with
+    # As the workbench has them: the inputs first, whatever they go with. Under one policy, all goes with the scenario.
+    if set(after).difference(steady, inputs) or levels(groups) == 1:
         inputs = [column for column in range(scenario) if column not in steady]
         steady = [column for column in steady if column < scenario]
     roles = {names[column]: "ignored" for column in inputs}
-    roles |= {names[scenario]: "replication"} | {names[column]: "system" for column in system}
+    unnamed = not (table.kinds[:, system] > Kind.MISSING).any()  # with no policies given, each file is a system
+    roles |= {names[scenario]: "replication"} | {names[c]: "ignored" if unnamed else "system" for c in system}
     table = table.noting("it is read as EMA Workbench's, so each scenario is a replication of every policy.")
     return replace(table, layout="ema", roles=roles, parameters=tuple(names[column] for column in steady))
 
