@@ -200,8 +200,8 @@ def test_a_row_for_each_problem_and_a_file_for_each_algorithm():
     def table(algorithm):
         return text([["instance", *range(6)], *([f"ta{n}.txt", *NOISE[algorithm, :6, n]] for n in range(3))])
 
-    found = [values(each, "value") for each in offered(files(ants=table(0), tabu=table(1))) if len(each.systems) == 6]
-    assert [NOISE[s, :6, n].tolist() for s in range(2) for n in range(3)] in found
+    dataset = read(files(ants=table(0), tabu=table(1)))
+    assert values(dataset, "value") == [NOISE[s, :6, n].tolist() for s in range(2) for n in range(3)]
 
 
 def test_files_of_rows_that_follow_each_other_are_runs_of_their_folders_system():

@@ -35,17 +35,23 @@ def key_ways(table: Table, options: ReadOptions) -> list[Way]:
     counters = [column for column in key.counters if column != key.inner or not key.named][:2]
     ways = [way for counter in counters for way in _Candidates(table, key, counter).ways()]
     if not key.named:
-        unnumbered = _Candidates(table, key, None).ways()
-        leading = leading_settings(table, options)
-        if leading and not key.counters and usual_size(table.codes(key.columns)) < 3:
-            first = _Candidates(table, Key(leading, False, [], False, None), None).ways()
-            # Where the key tells every row apart, there may be no replications at all.
-            unnumbered = [replace(way, sure=way.sure and not key.complete) for way in first] + unnumbered
-        return ways + unnumbered
-    if key.complete or options.replication or (name := table.names[key.counters[0]]) in table.from_path:
+        ways += _by_leading_columns(table, key, options) + _Candidates(table, key, None).ways()
+    if options.replication or (key.named and key.complete):
         return ways
-    constant = constant_within(table.codes(key.counters[:1]), table.file)
-    return [*ways, replace(table.ignoring(f"'{name}' does not number the replications", name), sure=constant)]
+    for column in key.counters[:1] if key.named else keys.replication_columns(table, options)[:1]:
+        if (name := table.names[column]) not in table.from_path:
+            way = table.ignoring(f"'{name}' does not number the replications", name)
+            ways.append(replace(way, sure=constant_within(table.codes([column]), table.file)))
+    return ways
+
+
+def _by_leading_columns(table: Table, key: Key, options: ReadOptions) -> list[Way]:
+    """For a key that leaves groups of all sizes, as it does when it has taken in a result."""
+    if key.counters or usual_size(table.codes(key.columns)) > 2 or not (leading := leading_settings(table, options)):
+        return []
+    ways = _Candidates(table, Key(leading, False, [], False, None), None).ways()
+    # Where the key tells every row apart, there may be no replications at all.
+    return [replace(way, sure=way.sure and not key.complete) for way in ways]
 
 
 class _Candidates:

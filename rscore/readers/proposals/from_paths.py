@@ -123,8 +123,8 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
     plainly = len(set(stems)) < len(stems) or (
         (any(name[:1].isalpha() and name not in words.INDEX for name in names) or tables[0].width == 1)
         and not any(words.A_MEASURE.among(each.texts) for each in paths.fields)
+        and len(words.numbered_columns(names)) < max(MANY, len(names) - 1)  # such columns may be runs
     )
-    plainly &= len(words.numbered_columns(names)) < max(MANY, len(names) - 1)  # such columns may be runs
     labelled = all(is_text(table, 0) and not table.codes([0]).any() for table in tables)  # a name on every row
     plainly |= not names and labelled and len({table.cells[0, 0] for table in tables}) > 1
     plainly &= len(tables) == len(own) or numbered  # a workbook's sheets may be measures
@@ -153,7 +153,7 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
     if runs and not one_run and (system := paths.system(paths.run)):
         when = f"each {which} holds further replications of its system"
         ways.append(Way(when, {"names": paths.pattern(system, None, others)}))
-    if not (runs or named or words.A_MEASURE.among(names)) and tables[0].width > 2:
+    if not (runs or named or words.A_MEASURE.among(names) or any(map(words.says_thing, names))) and tables[0].width > 2:
         ways.append(Way(f"each column of each {which} is a system", each_system | {"layout": "matrix"}))
     if others or named or len(set(stems)) < len(stems):
         ways.append(Way("the folders and the files' names say nothing", {"names": paths.pattern([], None, others)}))
