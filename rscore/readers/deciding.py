@@ -17,25 +17,23 @@ from rscore.readers.common import words
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import DataFile, ReadOptions
 from rscore.readers.common.questions import AmbiguousData, OnlySummaries, Way
-from rscore.readers.common.table import Table, shared_columns, stack
-from rscore.readers.layouts.matrix import crossed_headings
+from rscore.readers.common.table import Table
+from rscore.readers.doubting import as_one, doubt
 from rscore.readers.opening import typed
-from rscore.readers.opening.arrays import is_array_file
 from rscore.readers.opening.formats import is_workbook
 from rscore.readers.opening.gathering import unpacked
 from rscore.readers.proposals.from_cells import FEW_FILES, for_every_file, range_ways
 from rscore.readers.proposals.from_key import key_ways
-from rscore.readers.proposals.from_paths import path_doubt, path_ways
-from rscore.readers.proposals.from_scale import matrix_way, scale_doubt
-from rscore.readers.proposals.objections import key_doubt, log_doubt, things_doubt
-from rscore.readers.sheets import Opened, open_tables, tables_in
+from rscore.readers.proposals.from_paths import path_ways
+from rscore.readers.proposals.from_scale import matrix_way
+from rscore.readers.proposals.objections import log_doubt, things_doubt
+from rscore.readers.sheets import SheetCache, open_tables, tables_in
 from rscore.readers.tools import ema
 
 Inputs = Sequence[DataFile] | pd.DataFrame
 Settled = tuple[Dataset, ReadOptions]  # the data, and options that give it with nothing left to decide
 
 _GUESS = ReadOptions()
-_ORIENTATIONS = {"row": "system-rows", "column": "matrix"}
 _MOST_OFFERS, _MOST_STEPS = 8, 4
 _LARGE_BYTES = 10_000_000  # beside the reading of a larger log, only its other statistics are offered
 _MOST_TRIES, _FEWEST_TRIES, _CELLS_TRIED = 40, 6, 20_000_000
@@ -67,7 +65,7 @@ class Reader:
     def __init__(self, inputs: Inputs) -> None:
         self._frame = inputs if isinstance(inputs, pd.DataFrame) else None
         self._files = [] if isinstance(inputs, pd.DataFrame) else unpacked(inputs)
-        self._opened = Opened()
+        self._opened = SheetCache()
         self._found: dict[object, list[Table]] = {}
         self._doubted: dict[str, Dataset] = {}
         self._tried: dict[str, Settled | InputError] = {}
@@ -203,47 +201,10 @@ class Reader:
         if question := log_doubt(first, options):
             raise question
         dataset = reading.read(tables, options)
-        question = self._doubt(files, tables, options, dataset)
-        if question := question or things_doubt(first, options, dataset):
+        if question := doubt(files, tables, options, dataset) or things_doubt(first, options, dataset):
             self._doubted[repr(options)] = dataset
             raise question
         return replace(dataset, files=len(files), notes=(*notes, *dataset.notes))
-
-    def _doubt(
-        self, files: Sequence[DataFile], tables: list[Table], options: ReadOptions, dataset: Dataset
-    ) -> AmbiguousData | None:
-        """What the structure has against a reading that worked."""
-        unnamed = len(files) > 1 and not options.names
-        if unnamed and (cause := path_doubt(files, tables, dataset, bool(options.layout))):
-            return AmbiguousData(cause, (), "names")
-        if dataset.logged:
-            return None
-        if dataset.layout == "matrix" and not options.layout and is_array_file(files[0]) and len(dataset.systems) > 1:
-            ways = [Way(f"each {line} is a system", {"layout": layout}) for line, layout in _ORIENTATIONS.items()]
-            return tables[0].ask(f"{tables[0].name}: an array does not say which way its replications go.", *ways)
-        if dataset.layout != "plain":
-            return scale_doubt(tables, dataset) if unnamed and not options.layout else None
-        if len(dataset.systems) == 1 and not options.given() and crossed_headings(dataset.measures):
-            ways = [
-                Way("each heading names a system and a measure", {"layout": "matrix"}),
-                Way("they are all measures of one system", {"layout": "plain"}),
-            ]
-            return tables[0].ask(f"{tables[0].name}: the headings seem to name both systems and measures.", *ways)
-        sheets = len(tables) > len(files) == 1 and not (options.sheet or options.range)
-        several = unnamed or sheets
-        by_file = several and "system" not in dataset.roles.values() and not (options.layout or options.measures)
-        if by_file and (way := matrix_way(tables)):
-            ways = [way, Way("each file is a system", {"layout": "plain"})]
-            return tables[0].ask("The files differ more than their columns do, as measures would.", *ways)
-        table = self._as_one(tables, options)
-        return None if table is None else key_doubt(table, options, dataset)
-
-    def _as_one(self, tables: Sequence[Table], options: ReadOptions) -> Table | None:
-        """The rows of all the files, in the named columns that they share, if those are most."""
-        tables = reading.prepared(tables, options)
-        if not (shared := shared_columns(tables)):
-            return None
-        return stack([tables[0].columns([tables[0].names.index(name) for name in shared]), *tables[1:]])
 
     @np.errstate(all="ignore")
     def _proposals(self, options: ReadOptions, error: InputError | None = None) -> list[Way]:
@@ -263,7 +224,7 @@ class Reader:
                 tables = self._tables(fitting(self._files, options)[0], options)
                 if not options.layout and not options.names and (way := matrix_way(tables)):
                     ways.insert(0, way)
-                table = self._as_one(tables, options) if options.layout in (None, "plain", "steps") else None
+                table = as_one(tables, options) if options.layout in (None, "plain", "steps") else None
                 if table is not None and not table.layout and long.lengthen(table) is table:
                     by_key = key_ways(table, options)
                     ways = (

@@ -20,7 +20,7 @@ from rscore.readers.opening.formats import is_workbook, open_sheets
 from rscore.readers.tools import find_body
 
 
-class Opened:
+class SheetCache:
     """The sheets and tables of files that were opened before, for when several readings are tried."""
 
     def __init__(self) -> None:
@@ -44,12 +44,12 @@ class Opened:
 
 
 def open_tables(
-    files: Sequence[DataFile], options: ReadOptions, further: bool = False, opened: Opened | None = None
+    files: Sequence[DataFile], options: ReadOptions, further: bool = False, opened: SheetCache | None = None
 ) -> list[Table]:
     """Every table in the files. `further` files need not have all the sheets that the options name."""
     if not files:
         raise InputError("No data file was given.", "paths")
-    opened = opened or Opened()
+    opened = opened or SheetCache()
     tables: list[Table] = []
     seen: dict[bytes, DataFile] = {}
     targets, cells = [], 0

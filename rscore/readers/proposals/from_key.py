@@ -9,16 +9,14 @@ import numpy as np
 from rscore.readers.columns import keys
 from rscore.readers.columns.contents import (
     MANY,
-    accumulates,
-    fluctuates,
     follows_things,
     holds_results,
     is_text,
     may_name_measures,
-    mean_but_for_totals,
     names_things,
 )
 from rscore.readers.columns.structure import Key, find_key, leading_settings, restarts, usual_size
+from rscore.readers.columns.trends import accumulates, fluctuates, mean_but_for_totals
 from rscore.readers.common import words
 from rscore.readers.common.codes import constant_within, levels
 from rscore.readers.common.inputs import ReadOptions

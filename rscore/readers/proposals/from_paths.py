@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from rscore.basics.errors import listing
-from rscore.readers.columns.contents import MANY, fluctuates, is_text, mean_but_for_totals
+from rscore.readers.columns.contents import MANY, is_text
+from rscore.readers.columns.trends import fluctuates, mean_but_for_totals
 from rscore.readers.common import patterns, words
 from rscore.readers.common.codes import distinct
 from rscore.readers.common.dataset import Dataset
@@ -109,8 +109,7 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
     if paths.run is None:
         return [Way(f"only {paths.files[0].name} holds the replications", {"names": paths.pattern([], None, others)})]
     names = tables[0].names
-    numbered, named = any(map(words.is_replication, names)), bool(words.SYSTEM.among(names))
-    one_run = all(len(table) == 1 for table in tables) or (bool(words.STEP.among(names)) and not numbered)
+    named, one_run = bool(words.SYSTEM.among(names)), _are_single_runs(tables)
     runs = one_run or paths.look_like_runs
     each_run = {"names": paths.pattern(paths.system(paths.run), paths.run, others)}
     each_system = {"names": paths.pattern(paths.system(None), None, others)}
@@ -119,20 +118,15 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
     alone = all(patterns.match(each_system["names"], file.path) is not None for file in others) or (
         paths.run.says_run and len(own) >= _NEARLY_ALL * len(files) and not any(_numbers_run(file) for file in others)
     )
-    # With no header, or under the name of a measure, a file may as well have a column for each system.
-    plainly = len(set(stems)) < len(stems) or (
-        (any(name[:1].isalpha() and name not in words.INDEX for name in names) or tables[0].width == 1)
-        and not any(words.A_MEASURE.among(each.texts) for each in paths.fields)
-        and len(words.numbered_columns(names)) < max(MANY, len(names) - 1)  # such columns may be runs
-    )
-    labelled = all(is_text(table, 0) and not table.codes([0]).any() for table in tables)  # a name on every row
-    plainly |= not names and labelled and len({table.cells[0, 0] for table in tables}) > 1
-    plainly &= len(tables) == len(own) or numbered  # a workbook's sheets may be measures
     noisy = any(fluctuates(tables[0], step) for step in words.STEP.among(names)[:1])
     sure = alone and (one_run or (runs and (paths.run.says_run or paths.run.dated or not paths.run.label)))
     ways = [
         Way(f"each {which} is one run", each_run, sure=sure and not noisy),
-        Way(f"each {which} is a system", each_system, sure=alone and plainly and not runs and not named),
+        Way(
+            f"each {which} is a system",
+            each_system,
+            sure=alone and not (runs or named) and _hold_measures(paths, tables),
+        ),
     ]
     if not runs:
         ways.reverse()
@@ -142,14 +136,8 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
         when = f"each {which} is one run, whose result is the mean of its rows"
         within = mean_but_for_totals(tables[0], words.STEP.among(names)[0])
         ways.insert(1, Way(when, each_run | {"within": within}, sure=sure))
-    if not paths.look_like_runs and (by_folder := paths.pattern_by_folder()):
-        # Names that come again in other folders may be settings.
-        sure = len(set(stems)) == len(stems) and len(own) >= _NEARLY_ALL * len(files) and len(own) >= 2 * MANY
-        way = Way(f"each folder is a system, and each {which} one of its runs", {"names": by_folder}, sure=sure)
-        if not one_run and _is_one_run(tables[-1]):
-            ways.insert(0, replace(way, options={"names": by_folder, "within": "mean"}))
-        else:
-            ways.insert(0 if sure and one_run else 1, replace(way, sure=sure and one_run))
+    if by_folder := _by_folder(paths, tables, len(files), which):
+        ways.insert(0 if by_folder.sure or "within" in by_folder.options else 1, by_folder)
     if runs and not one_run and (system := paths.system(paths.run)):
         when = f"each {which} holds further replications of its system"
         ways.append(Way(when, {"names": paths.pattern(system, None, others)}))
@@ -160,7 +148,39 @@ def _ways(files: Sequence[DataFile], tables: Sequence[Table]) -> list[Way]:
     return ways
 
 
-def _is_one_run(table: Table) -> bool:
+def _hold_measures(paths: Paths, tables: Sequence[Table]) -> bool:
+    """Whether the files' columns are plainly measures. Otherwise they may as well be systems or runs."""
+    names, stems = tables[0].names, [file.stem for file in paths.files]
+    if len(tables) > len(stems) and not any(map(words.is_replication, names)):
+        return False  # a workbook's sheets may be the measures
+    if len(set(stems)) < len(stems):
+        return True
+    if not names and all(is_text(table, 0) and not table.codes([0]).any() for table in tables):
+        return len({table.cells[0, 0] for table in tables}) > 1  # each has a name of its own on every row
+    headed = any(name[:1].isalpha() and name not in words.INDEX for name in names) or tables[0].width == 1
+    numbered = len(words.numbered_columns(names)) >= max(MANY, len(names) - 1)
+    return headed and not numbered and not any(words.A_MEASURE.among(each.texts) for each in paths.fields)
+
+
+def _by_folder(paths: Paths, tables: Sequence[Table], given: int, which: str) -> Way | None:
+    """For runs whose names do not number them. Names that come again in other folders may be settings."""
+    if paths.look_like_runs or not (pattern := paths.pattern_by_folder()):
+        return None
+    when, options = f"each folder is a system, and each {which} one of its runs", {"names": pattern}
+    clear = len({file.stem for file in paths.files}) == len(paths.files) >= max(_NEARLY_ALL * given, 2 * MANY)
+    if _are_single_runs(tables):
+        return Way(when, options, sure=clear)
+    return Way(when, options | {"within": "mean"}, sure=clear) if _rows_depend(tables[-1]) else Way(when, options)
+
+
+def _are_single_runs(tables: Sequence[Table]) -> bool:
+    """Whether each has one row, or time steps and no runs' numbers."""
+    names = tables[0].names
+    stepped = bool(words.STEP.among(names)) and not any(map(words.is_replication, names))
+    return stepped or all(len(table) == 1 for table in tables)
+
+
+def _rows_depend(table: Table) -> bool:
     """Whether nothing numbers a file's rows as runs, and they follow each other as those of one run do."""
     results = [column for column in range(table.width) if not is_text(table, column)]
     return not any(map(words.says_counter, table.names)) and follow_each_other(table, results, table.codes([]))
@@ -188,7 +208,7 @@ def path_doubt(files: Sequence[DataFile], tables: Sequence[Table], dataset: Data
     if (by_file or dataset.counts.max() > len(files)) and not counted and paths.look_like_runs:
         return f"The paths seem to number runs, as in {files[0].name}."
     first, last = tables[0], tables[-1]
-    if by_file and not counter and paths.pattern_by_folder() and _is_one_run(last):
+    if by_file and not counter and paths.pattern_by_folder() and _rows_depend(last):
         return f"The rows of {last.name} follow each other, so each file may be one run."
     if by_file and not counter and paths.run and paths.run.numeric and first.names == last.names:
         for column in (c for c in range(len(first.names)) if is_text(first, c) and len(first) > 1):

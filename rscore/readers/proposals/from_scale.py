@@ -24,7 +24,8 @@ def matrix_way(tables: Sequence[Table]) -> Way | None:
         return None
     headings = [[table.names[c] for c in columns] for table, columns in zip(tables, results, strict=True)]
     numbered = all(len(words.numbered_columns(names)) == len(names) for names in headings)
-    when, options = "each file is a measure, and each column a system", {"layout": "matrix"}
+    what = "file" if tables[0].files[0] is tables[0].files[0].whole else "sheet"
+    when, options = f"each {what} is a measure, and each column a system", {"layout": "matrix"}
     if any(sorted(names) != sorted(headings[0]) for names in headings):
         return Way(when, options, sure=len({names[0] for names in headings}) == len(tables)) if numbered else None
     sizes = np.array([np.nan_to_num(np.abs(t.values[:, _results(t)])).mean(axis=0) for t in tables])
