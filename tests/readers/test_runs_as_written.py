@@ -19,9 +19,13 @@ def values(dataset, measure):
     return list(column(dataset, measure).values())
 
 
-def test_settings_in_a_file_of_their_own_are_joined_by_the_run():
+@pytest.mark.parametrize(("heading", "spelled"), [("run", int), ("RUN", float)])
+def test_settings_in_a_file_of_their_own_are_joined_by_the_run(heading, spelled):
     runs = [(4 * system + n + 1, system, n) for system in range(3) for n in range(4)]
-    settings = [["run", "beds", "horizon", "randomSeed"], *([run, 10 + 5 * s, 99, 7919 * run] for run, s, _ in runs)]
+    settings = [
+        [heading, "beds", "horizon", "randomSeed"],
+        *([spelled(run), 10 + 5 * s, 99, 7919 * run] for run, s, _ in runs),
+    ]
     results = [["run", "wait", "cost"], *([run, *NOISE[s, n, :2]] for run, s, n in reversed(runs))]
     dataset = read(files(out=text(results), out_param_map=text(settings)))
     assert column(dataset, "wait") == {str(10 + 5 * s): NOISE[s, :4, 0].tolist() for s in (2, 1, 0)}
@@ -262,3 +266,23 @@ def test_a_compressed_table_is_read_and_a_damaged_one_is_named(tmp_path, ending,
     assert_same(RecordedSource.from_files(tmp_path).dataset, read(PLAIN))
     with pytest.raises(InputError, match=f"runs.csv.{ending} cannot be unpacked"):
         read([file(packed[:-9], f"runs.csv.{ending}")])
+
+
+def test_rows_that_bear_the_same_names_in_every_folder_are_not_taken_for_replications():
+    def report(system):
+        names = ("Random", "Nearest", "Combined")
+        return "".join(f"Name of EV: {name}\nWait: {9 + NOISE[system, n, 0]}\n\n" for n, name in enumerate(names))
+
+    with pytest.raises(InputError, match="one row for each 'Name of EV'"):
+        read([file(report(0), "low/results.txt"), file(report(1), "high/results.txt")])
+
+
+def test_a_column_of_statistics_is_no_part_of_the_system():
+    def table(system):
+        rows = [
+            [n + 1, how, NOISE[system, n, k]] for n in range(5) for k, how in enumerate(("50%", "90%", "mean", "n"))
+        ]
+        return text([["replication", "quant_n", "quant"], *rows])
+
+    first, *_ = offered([file(table(0), "base/kpi.csv"), file(table(1), "more/kpi.csv")])
+    assert column(first, "mean") == {"base": NOISE[0, :5, 2].tolist(), "more": NOISE[1, :5, 2].tolist()}

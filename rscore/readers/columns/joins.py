@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from rscore.readers.columns import keys
 from rscore.readers.common import words
-from rscore.readers.common.codes import distinct, levels
+from rscore.readers.common.codes import levels
 from rscore.readers.common.table import Table
 
 
@@ -16,14 +17,17 @@ def with_settings_joined(tables: list[Table]) -> list[Table]:
         kinds.setdefault(table.names, []).append(table)
     if len(kinds) != 2 or len(set(map(len, kinds.values()))) > 1 or any(table.layout for table in tables):
         return tables
-    shared = [name for name in set.intersection(*map(set, kinds)) if name not in words.INDEX]
-    if len(shared) != 1 or not words.says_counter(run := shared[0]):
+    first, second = kinds
+    own = set(words.lacking(first, second))
+    shared = [name for name in first if name not in own and name not in words.INDEX]
+    counters = list(filter(words.says_counter, shared))
+    if len(counters) != 1 or len(shared) > max(1, min(map(len, kinds)) / 3):  # results may echo a few settings
         return tables
     # Settings have a row for each run, and their values come again.
     settings, results = sorted(kinds.values(), key=lambda own: (len(own[0]), _variety(own[0])))
     if _variety(settings[0]) > 0.5:
         return tables
-    joined = [_joined(own, table, run) for own, table in zip(settings, results, strict=True)]
+    joined = [_joined(own, table, counters[0]) for own, table in zip(settings, results, strict=True)]
     return [table for table in joined if table is not None] if None not in joined else tables
 
 
@@ -34,14 +38,14 @@ def _variety(table: Table) -> float:
 
 
 def _joined(settings: Table, results: Table, run: str) -> Table | None:
-    own, theirs = settings.names.index(run), results.names.index(run)
-    if not distinct(settings.codes([own])) or settings.widths.any():
+    own, theirs = (table.column(run, "paths") for table in (settings, results))
+    numbers = pd.Index(keys.numbering(settings, own))
+    if not numbers.is_unique or numbers.hasnans or settings.widths.any():
         return None
-    codes, numbers = results.labels(theirs)
-    rows = pd.Index(settings.labels(own)[1]).get_indexer(pd.Index(numbers))[codes]
+    rows = numbers.get_indexer(pd.Index(keys.numbering(results, theirs)))
     if (rows < 0).any():
         return None
-    columns = [column for column, name in enumerate(settings.names) if name not in results.names]
+    columns = [column for column, name in enumerate(settings.names) if words.find(name, results.names) is None]
     names = [settings.names[column] for column in columns]
     table = results.with_columns(names, settings.cells[rows][:, columns])
     parameters = tuple(name for name in names if not words.says_counter(name) and name not in words.INDEX)

@@ -59,8 +59,8 @@ class _Candidates:
         self.table, self.key, self.counter = table, key, counter
         self.inner = key.inner if key.inner != counter else None
         self.settings = [column for column in key.columns if column not in (counter, self.inner)]
-        texts = [c for c in self.settings if is_text(table, c) and table.names[c] not in (*table.from_path, "system")]
-        texts = [column for column in texts if table.names[column] not in words.SYSTEM]
+        texts = [c for c in self.settings if is_text(table, c) or may_name_measures(table, c)]
+        texts = [c for c in texts if table.names[c] not in table.from_path and table.names[c] not in words.SYSTEM]
         self.classes = [c for c in reversed(texts) if levels(table.codes([c])) <= _MOST_CLASSES]
         self.metrics = [column for column in self.classes if may_name_measures(table, column)]
         groups = table.codes(self.settings) if self.settings else table.file

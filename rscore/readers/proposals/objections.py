@@ -123,6 +123,8 @@ def _doubt_on_rows(table: Table, options: ReadOptions, system: list[int], counte
             )
         if is_text(table, column) and words.says_measure(name) and 1 < levels(table.codes([column])) < len(table):
             return f"'{name}' seems to name the measure."
+        if (table.from_path or table.parameters) and not counted and _names_each_row(table, column, groups):
+            return f"every system has one row for each '{name}', so it may be a setting, with no replications."
         repeats = not counted and words.says_counter(name) and levels(table.codes([column], groups)) <= len(table) / 2
         if repeats and column in find_key(table, options).counters:
             return f"'{name}' seems to number runs that have several rows each."
@@ -140,6 +142,13 @@ def _doubt_on_rows(table: Table, options: ReadOptions, system: list[int], counte
         if levels(table.codes([column])) >= fewest and _drift(table, column, others, groups):
             return f"the results follow '{name}', so it may be a setting or a clock, with no replications."
     return None
+
+
+def _names_each_row(table: Table, column: int, groups: Ints) -> bool:
+    """Whether every group has the same words, each once, and they do not number runs as "Day 3" may."""
+    if not is_text(table, column) or np.isfinite(keys.numbering(table, column)).any() or levels(groups) == 1:
+        return False
+    return distinct(table.codes([column], groups)) and levels(table.codes([column])) * levels(groups) == len(table)
 
 
 def _is_swept(table: Table, column: int, groups: Ints) -> bool:
