@@ -100,8 +100,7 @@ def read(tables: list[Table], options: ReadOptions) -> Dataset:
         dataset = extend(dataset, reading, new_systems=True)
     for reading in _readings(later, options, dataset):
         dataset = extend(dataset, reading, new_systems=False)
-    numbered = dataset.numbered and (len(dataset.systems) < 3 or len(set(dataset.replication)) < len(dataset.systems))
-    if dataset.counts.max() == 1 and not numbered and dataset.layout != "matrix":
+    if dataset.counts.max() == 1 and not dataset.numbered and dataset.layout != "matrix":
         raise _one_run_each(tables[0], first)
     for design in designs:
         dataset = with_design(dataset, design)

@@ -148,8 +148,8 @@ def _guessed(file: DataFile, sheets: dict[str, Table], options: ReadOptions) -> 
             bodies[name] = tables_in(sheet, name, options)[0]
     numbered = [name for name, body in bodies.items() if any(map(words.is_replication, body.names))]
     lengths = {name: len(body) for name, body in bodies.items()}
-    # Beside long tables, a sheet with one row sums them up.
-    single = [name for name in bodies if lengths[name] == 1 and max(lengths.values()) >= MANY]
+    # Beside long tables, one row under a name such as "win rate" sums them up.
+    single = [n for n in bodies if lengths[n] == 1 and max(lengths.values()) >= MANY and n in words.A_MEASURE]
     wanted = [name for name in filled if name in numbered or not (_is_aside(name) or name in single)] or list(filled)
     alike: dict[frozenset[str], list[str]] = {}
     for name in wanted:

@@ -149,7 +149,7 @@ def test_the_sheets_that_number_runs_are_the_systems():
 def test_sheets_that_differ_as_measures_do_are_not_taken_for_systems():
     sheets = {
         name: [["FIFO+EA", "SPT+CT", "LWKR"], *(size * (9 + NOISE[s, :rows, :3])).tolist()]
-        for s, (name, size, rows) in enumerate([("wins", 1, 1), ("sum", 10, 30), ("tardy", 1, 30)])
+        for s, (name, size, rows) in enumerate([("win rate", 1, 1), ("sum", 10, 30), ("tardy", 1, 30)])
     }
     with pytest.raises(AmbiguousData) as asked:
         read([file(workbook(**sheets), "results.xlsx")])
@@ -237,9 +237,31 @@ def test_a_word_that_divides_the_rows_very_unevenly_may_be_a_result():
         read(text([["random", "window", "best"], *([*NOISE[0, n, :2], name] for n, name in enumerate(winners))]))
 
 
-def test_one_numbered_run_of_each_system_is_refused():
-    with pytest.raises(InputError, match="only one row or run for each system"):
-        read(text([["run", "scenario", "wait"], *([n + 1, f"plan {n}", NOISE[0, n, 0]] for n in range(5))]))
+@pytest.mark.parametrize(("heading", "label"), [("layout_id", "{}"), ("nodeNum", "{}0"), ("ward", "ward{}")])
+def test_a_few_numbered_values_that_take_turns_are_still_systems(heading, label):
+    rows = [
+        [n + 1, kind, label.format(s + 1), NOISE[s, n, k]] for k, kind in enumerate("ab") for n, s in np.ndindex(6, 3)
+    ]
+    assert read(text([["replication", "policy", heading, "wait"], *rows])).counts.tolist() == [6] * 6
+
+
+def test_a_size_in_bytes_is_no_seed():
+    def table(system):
+        return text([["wait", "lost"], *NOISE[system, :6, :2]])
+
+    names = [f"{policy}_buffer{size}" for policy in ("fifo", "red") for size in (131072, 262144)]
+    assert read(files(**{name: table(s) for s, name in enumerate(names)})).counts.tolist() == [6] * 4
+
+
+def test_results_of_few_values_in_a_file_of_their_own_are_not_taken_for_settings():
+    lost = text([["run", "lost"], *([n + 1, n % 2] for n in range(10))])
+    with pytest.raises(InputError):
+        read(files(cost=text([["run", "cost"], *enumerate(NOISE[0, :10, 0], 1)]), lost=lost))
+
+
+def test_a_sheet_with_one_run_is_still_a_system():
+    sheets = {name: [["cost", "wait"], *NOISE[0, :rows, :2].tolist()] for name, rows in (("tabu", 12), ("greedy", 1))}
+    assert read([file(workbook(**sheets), "results.xlsx")]).counts.tolist() == [12, 1]
 
 
 def test_files_of_other_runs_are_not_joined_as_other_measures():

@@ -41,7 +41,8 @@ def names_things(table: Table, column: int) -> bool:
     if is_text(table, column):
         label = re.fullmatch(r"(\D+?)[ _#.-]*\d+", first := str(table.cells[0, column]))
         in_a_run = "replication" in table.from_path and name not in table.from_path and not words.name_systems([first])
-        numbered = bool(label and (label[1] in words.THING or (in_a_run and label[1] not in words.A_MEASURE)))
+        many = label and in_a_run and label[1] not in words.A_MEASURE and levels(table.codes([column])) >= MANY
+        numbered = bool(label and (label[1] in words.THING or many))
         return words.says_thing(name) or own_id or numbered or bool(_ADDRESS.fullmatch(first))
     return (words.says_thing(name) or own_id) and bool(whole(table.values[:, column]).all())
 
@@ -76,7 +77,7 @@ def _names_statistics(table: Table, column: int) -> bool:
     if table.names[column] in words.SYSTEM or not (table.kinds[:100, column] == Kind.TEXT).any():
         return False
     names = table.labels(column)[1]
-    return len(names) > 2 and all(n in words.STATISTIC or n in words.COUNT or n.endswith("%") for n in names)
+    return len(names) > 2 and all(n in words.STATISTIC or n in words.COUNT or re.fullmatch(r"\d+%", n) for n in names)
 
 
 def may_identify(table: Table, column: int) -> bool:

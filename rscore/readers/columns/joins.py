@@ -6,7 +6,6 @@ import pandas as pd
 
 from rscore.readers.columns import keys
 from rscore.readers.common import words
-from rscore.readers.common.codes import levels
 from rscore.readers.common.table import Table
 
 
@@ -23,18 +22,16 @@ def with_settings_joined(tables: list[Table]) -> list[Table]:
     counters = list(filter(words.says_counter, shared))
     if len(counters) != 1 or len(shared) > max(1, min(map(len, kinds)) / 3):  # results may echo a few settings
         return tables
-    # Settings have a row for each run, and their values come again.
-    settings, results = sorted(kinds.values(), key=lambda own: (len(own[0]), _variety(own[0])))
-    if _variety(settings[0]) > 0.5:
+    results, settings = sorted(kinds.values(), key=lambda own: _says_settings(own[0]))
+    if _says_settings(results[0]) or not _says_settings(settings[0]):
         return tables
     joined = [_joined(own, table, counters[0]) for own, table in zip(settings, results, strict=True)]
     return [table for table in joined if table is not None] if None not in joined else tables
 
 
-def _variety(table: Table) -> float:
-    """The share of columns in which most rows have a value of their own, but for those that count."""
-    columns = [c for c, name in enumerate(table.names) if name not in words.INDEX and not words.says_counter(name)]
-    return sum(levels(table.codes([c])) > len(table) / 2 for c in columns) / max(len(columns), 1)
+def _says_settings(table: Table) -> bool:
+    """Only its name can say so, since results of few values look just like settings."""
+    return bool(words.SETTINGS.among(words.parts(table.stem)))
 
 
 def _joined(settings: Table, results: Table, run: str) -> Table | None:

@@ -77,10 +77,11 @@ _A_RUN = Words(f"(?:{_RUN}|attempt|execution|repeat|iter|fold|draw|realization|r
 _NUMBERING = Words(_ID)
 THING = Words(
     "(?:patient|customer|client|person|passenger|vehicle|veh|car|truck|ship|agent|entity|job|order|task|packet|parcel"
-    f"|request|call|item|part|user|trip|node|mote|module){_ID}"
+    f"|request|call|item|part|user|trip){_ID}|(?:node|mote|module|agv|robot|drone|sensor)(?:id)?"
 )
 _A_RESULT = Words("(?:score|result|measure|metric|measurement|output|outcome|stat|kpi)(?:name|type)")
 PROBLEM = Words(f"(?:instance|problem|benchmark|function|dataset){_ID}")  # on which an algorithm is tried
+SETTINGS = Words("params?|parameters|config|configuration|settings|inputs")
 AGENT = Words("agentid")
 MEASURE = Words("(?:measure|metric|response|variable|kpi|output|indicator|statistic|stat|dataitem)(?:name)?|name|key")
 VALUE = Words("value|values|val|result|observation")

@@ -16,7 +16,6 @@ Row = dict[str, str]
 
 _START = re.compile(rb'\s*(?:(?://|```).*\s+)*(?:\{\s*"|\[\s*[{\[]|\[\s*[-\d.]+\s*,)')
 _MEASURED = re.compile(r"-?\d*\.\d{4,}.*")  # nobody types a setting with so many digits
-_SETTINGS = words.Words("params|parameters|config|configuration|settings|inputs")
 _NEXT = re.compile(r"\S")
 
 
@@ -46,7 +45,7 @@ def read_json(file: DataFile) -> Table:
     cells = [row.get(name, "") for row in rows for name in names]
     table = from_rows(file, cells, [len(names)] * len(rows), list(range(1, len(rows) + 1)))
     left_out = [f"left out, since they fit no row: {listing(sorted(flattener.left_out))}."]
-    parameters = tuple(name for name in names if "." in name and name.partition(".")[0] in _SETTINGS)
+    parameters = tuple(name for name in names if "." in name and name.partition(".")[0] in words.SETTINGS)
     return replace(table, names=tuple(names), parameters=parameters).noting(*(left_out if flattener.left_out else []))
 
 

@@ -65,7 +65,9 @@ def things_doubt(table: Table, options: ReadOptions, dataset: Dataset) -> Ambigu
     if options.system or table.layout or not (dataset.logged or dataset.layout == "long"):
         return None
     for column, name in enumerate(table.names):
-        if dataset.roles.get(name) == "system" and follows_things(table, column):
+        if dataset.roles.get(name) != "system" or not follows_things(table, column):
+            continue
+        if dataset.logged or (is_text(table, column) and np.isfinite(keys.numbering(table, column)).all()):
             return table.ask(f"{table.name}: '{name}' seems to name the things within each run.", field="system")
     return None
 
@@ -75,7 +77,9 @@ def _doubt_on_system(table: Table, options: ReadOptions, system: list[int]) -> s
         return f"'{counters[0]}' seems to number replications."
     inner = find_key(table, options).inner
     for column in (c for c in system if c == inner and table.names[c] not in (*table.from_path, *_named(table))):
-        if names_things(table, column) or levels(table.codes([column])) >= MANY:
+        # A few values under a name such as layout_id may well be systems.
+        any_id = words.says_thing(table.names[column]) and table.names[column] not in words.THING
+        if (names_things(table, column) and not any_id) or levels(table.codes([column])) >= MANY:
             return f"'{table.names[column]}' seems to count the rows within each run."
     metrics = [column for column in system if may_name_measures(table, column)]
     if metrics and (table.from_path or any(map(words.says_value, table.names))):

@@ -29,9 +29,9 @@ class Field:
     @property
     def says_run(self) -> bool:
         named = words.says_counter(self.label) or self.label.lower() in ("episode", "ep")
-        # Nobody gives a setting so many digits that are not zeros.
-        seeds = all(text.isdecimal() and len(text.strip("0")) > 5 for text in self.texts)
-        return self.numeric and (named or seeds)
+        # A setting with so many digits is round, in tens or as a size in bytes is.
+        long = all(text.isdecimal() and len(text.strip("0")) > 5 for text in self.texts)
+        return self.numeric and (named or (long and any(int(text[-15:]) % 1024 for text in self.texts)))
 
     @property
     def counts(self) -> bool:
