@@ -294,7 +294,7 @@ def stack(tables: Sequence[Table]) -> Table:
     first = tables[0]
     if len(tables) == 1:
         return first
-    tables = [table.columns([table.column(name, "paths") for name in first.names]) for table in tables]
+    tables = [t if t.names == first.names else t.columns([t.column(n, "paths") for n in first.names]) for t in tables]
     arrays = ("cells", "values", "kinds", "lines", "widths")
     joined: dict[str, Any] = {name: np.concatenate([getattr(t, name) for t in tables]) for name in arrays}
     return replace(
