@@ -11,7 +11,6 @@ import pandas as pd
 from rscore.basics.errors import InputError
 from rscore.readers import reading
 from rscore.readers.columns import long
-from rscore.readers.columns.joins import with_settings_joined
 from rscore.readers.columns.paths import files_are_runs, fitting
 from rscore.readers.common import words
 from rscore.readers.common.dataset import Dataset
@@ -28,7 +27,6 @@ from rscore.readers.proposals.from_paths import path_ways
 from rscore.readers.proposals.from_scale import matrix_way
 from rscore.readers.proposals.objections import log_doubt, things_doubt
 from rscore.readers.sheets import SheetCache, open_tables, tables_in
-from rscore.readers.tools import ema
 
 Inputs = Sequence[DataFile] | pd.DataFrame
 Settled = tuple[Dataset, ReadOptions]  # the data, and options that give it with nothing left to decide
@@ -187,9 +185,7 @@ class Reader:
         key = (tuple(map(id, files)), options.sheet, options.range)
         if key not in self._found:
             if self._frame is None:
-                self._found[key] = with_settings_joined(
-                    ema.with_outcomes(open_tables(files, options, opened=self._opened))
-                )
+                self._found[key] = reading.joined_files(open_tables(files, options, opened=self._opened))
             else:
                 self._found[key] = tables_in(typed.from_frame(DataFile("data", b""), self._frame), "", options)
         return self._found[key]

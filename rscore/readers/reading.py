@@ -37,7 +37,7 @@ def append_files(dataset: Dataset, files: Sequence[DataFile], options: ReadOptio
     """Add replications of some or all systems, from files laid out as the first were, or from plain files."""
     options, files = checked(options), unpacked(files)
     count = dataset.files + len(files) if dataset.files else 0
-    tables = with_settings_joined(ema.with_outcomes(open_tables(files, options, further=True)))
+    tables = joined_files(open_tables(files, options, further=True))
     if not options.names:
         tables, _ = split_designs(tables, dataset.measures)
     for reading in _readings(prepared(tables, options), options, dataset):
@@ -61,6 +61,11 @@ def checked(options: ReadOptions) -> ReadOptions:
     if words.fold(options.layout) not in LAYOUTS:
         raise unknown("layout", options.layout, LAYOUTS, "layout")
     return replace(options, layout=words.fold(options.layout))
+
+
+def joined_files(tables: list[Table]) -> list[Table]:
+    """Files that hold the settings and the results of the same runs become one table."""
+    return with_settings_joined(ema.with_outcomes(tables))
 
 
 def prepared(tables: Sequence[Table], options: ReadOptions) -> list[Table]:

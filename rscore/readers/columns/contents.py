@@ -57,14 +57,14 @@ def follows_things(table: Table, column: int) -> bool:
 
 def may_name_measures(table: Table, column: int) -> bool:
     """By its heading, by names for values of very unlike sizes, or as the first of two columns in a run's own file."""
+    if _names_statistics(table, column):
+        return True
     if not is_text(table, column):
-        return _names_statistics(table, column)
+        return False
     pairs = "replication" in table.from_path and len(table.from_path) > 1 and table.width == len(table.from_path) + 2
     if words.says_measure(table.names[column]) or (pairs and column == 0):
         return True
     codes, names = table.labels(column)
-    if _names_statistics(table, column):
-        return True
     results = [c for c in range(table.width) if not may_identify(table, c) and holds_results(table, c)]
     if len(results) != 1 or table.names[column] in words.SYSTEM or words.share(names, words.A_MEASURE) < 1 / 3:
         return False

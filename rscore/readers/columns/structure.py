@@ -8,7 +8,7 @@ from rscore.basics.arrays import Ints
 from rscore.readers.columns import keys
 from rscore.readers.columns.contents import MANY, is_text, may_identify, names_things, says_when_written
 from rscore.readers.common import words
-from rscore.readers.common.codes import combine, constant_within, distinct, firsts, levels, occurrence
+from rscore.readers.common.codes import combine, constant_within, distinct, firsts, levels, moves_within, occurrence
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.numbers import Kind
 from rscore.readers.common.table import Table
@@ -256,6 +256,5 @@ def _ticks_evenly(table: Table, column: int) -> bool:
 
 def _counts_in(table: Table, column: int, groups: Ints) -> bool:
     """Whether it goes up by one from each row of a group to the next."""
-    order = np.argsort(groups, kind="stable")
-    moves = np.diff(table.values[order, column])[np.diff(groups[order]) == 0]
+    moves = moves_within(table.values[:, column], groups)
     return len(moves) > 1 and bool((moves == 1).all())

@@ -5,14 +5,14 @@ import numpy as np
 from rscore.basics.arrays import Floats, Ints
 from rscore.readers.columns.contents import MANY, holds_results
 from rscore.readers.common import words
+from rscore.readers.common.codes import moves_within
 from rscore.readers.common.statistics import Within
 from rscore.readers.common.table import Table
 
 
 def accumulates(table: Table, columns: list[int], runs: Ints) -> bool:
     """Whether each of the columns goes only one way within a run, as a running total or the best so far does."""
-    order = np.argsort(runs[:10_000], kind="stable")
-    moves = np.diff(table.values[order][:, columns], axis=0)[np.diff(runs[order]) == 0]
+    moves = moves_within(table.values[:10_000, columns], runs[:10_000])
     rises, falls = (moves > 0).sum(axis=0), (moves < 0).sum(axis=0)
     return bool((np.minimum(rises, falls) == 0).all() and np.count_nonzero(rises + falls > 2 * MANY) > 1)
 

@@ -56,6 +56,12 @@ def occurrence(codes: Ints) -> Ints:
     return pd.Series(codes).groupby(codes).cumcount().to_numpy().astype(int)
 
 
+def moves_within(values: Floats, groups: Ints) -> Floats:
+    """The change from each row to the next row of its group."""
+    order = np.argsort(groups, kind="stable")
+    return np.asarray(np.diff(values[order], axis=0)[np.diff(groups[order]) == 0])
+
+
 def first_repeat(codes: Ints) -> tuple[int, int]:
     """The first row whose code came before, preceded by the row that it repeats."""
     later = int(np.argmax(occurrence(codes) > 0))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -147,7 +148,7 @@ class _Candidates:
         names = quoted(table.names[column] for column in system)
         return [Way(f"only {names} makes the system, and each meets the same cases", self._options(system))]
 
-    @property
+    @cached_property
     def _results(self) -> list[int]:
         return [c for c in range(self.table.width) if c not in self.key.columns and holds_results(self.table, c)]
 

@@ -16,7 +16,7 @@ from rscore.readers.columns.contents import (
 )
 from rscore.readers.columns.structure import find_key, usual_size
 from rscore.readers.common import words
-from rscore.readers.common.codes import constant_within, counts_up, distinct, levels, whole
+from rscore.readers.common.codes import constant_within, counts_up, distinct, levels, moves_within, whole
 from rscore.readers.common.dataset import Dataset
 from rscore.readers.common.inputs import ReadOptions
 from rscore.readers.common.questions import AmbiguousData
@@ -76,11 +76,11 @@ def _doubt_on_system(table: Table, options: ReadOptions, system: list[int]) -> s
     if counters := [table.names[c] for c in system if _counts_runs(table, c)]:
         return f"'{counters[0]}' seems to number replications."
     inner = find_key(table, options).inner
-    for column in (c for c in system if c == inner and table.names[c] not in (*table.from_path, *_named(table))):
+    if inner is not None and inner in system and (name := table.names[inner]) not in (*table.from_path, *_named(table)):
         # A few values under a name such as layout_id may well be systems.
-        any_id = words.says_thing(table.names[column]) and table.names[column] not in words.THING
-        if (names_things(table, column) and not any_id) or levels(table.codes([column])) >= MANY:
-            return f"'{table.names[column]}' seems to count the rows within each run."
+        any_id = words.says_thing(name) and name not in words.THING
+        if (names_things(table, inner) and not any_id) or levels(table.codes([inner])) >= MANY:
+            return f"'{name}' seems to count the rows within each run."
     metrics = [column for column in system if may_name_measures(table, column)]
     if metrics and (table.from_path or any(map(words.says_value, table.names))):
         return f"'{table.names[metrics[0]]}' seems to name the measure."
@@ -98,8 +98,7 @@ def _doubt_on_measures(table: Table, options: ReadOptions, system: list[int], me
 
 def in_blocks(table: Table, columns: list[int], groups: Ints) -> list[int]:
     """The columns that go up within each group, and mostly stay at a value for several rows."""
-    order = np.argsort(groups, kind="stable")
-    moves = np.diff(table.values[:, columns][order], axis=0)[np.diff(groups[order]) == 0]
+    moves = moves_within(table.values[:, columns], groups)
     rises = (moves > 0).sum(axis=0)
     found = (moves >= 0).all(axis=0) & (levels(groups) <= rises) & (rises <= len(moves) / 2)
     return [column for column, each in zip(columns, found, strict=True) if each]
@@ -160,8 +159,7 @@ def _is_swept(table: Table, column: int, groups: Ints) -> bool:
     top = table.values[groups == groups[0], column][:MANY]
     if len(top) < 3 or not (np.diff(top) > 0).all():
         return False
-    order = np.argsort(groups, kind="stable")
-    rises = (np.diff(table.values[order, column]) > 0)[np.diff(groups[order]) == 0]
+    rises = moves_within(table.values[:, column], groups) > 0
     shared = levels(groups) > 1 and levels(table.codes([column])) * levels(groups) <= 1.2 * len(table)
     # Under common random numbers, systems share results such as the number of arrivals, and a few may happen to rise.
     planned = len(top) > 6 or np.allclose(np.diff(top), top[1] - top[0]) or all(float(f"{x:.2g}") == x for x in top)
